@@ -22,7 +22,8 @@ bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks
 
 docs: $(VENV)/.product
-	$(BIN)/python -m tasks.dictionary > docs/marts.md
+	$(BIN)/python -m tasks.publish.dictionary > docs/marts.md
+	$(BIN)/python -m flows.diagram
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info[:2] <= (3, 13) else "aguante needs Python 3.11 to 3.13. Name one: make PYTHON=python3.12")'

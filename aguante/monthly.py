@@ -11,6 +11,13 @@ from aguante.arrays import Amounts, Positions, ratio
 Transform = Literal["level", "change", "pct_change", "log_change"]
 
 
+class NoLogarithm(ValueError):
+    """Its arguments are a month, and the series' value for it, which is zero or less."""
+
+    def __str__(self) -> str:
+        return "its value for {} is {:g}, which has no logarithm".format(*self.args)
+
+
 def months_of(dates: ArrayLike) -> Positions:
     """Months since January of year 0."""
     return np.asarray(dates).astype("datetime64[M]").astype(np.intp) + 1970 * 12
@@ -56,5 +63,5 @@ def monthly_variable(
     levels = held(levels, max(hold, 2 * int(is_quarterly)))[reach - 1 :]
     if transform == "log_change" and len(unfit := np.flatnonzero(levels <= 0)):
         month = np.datetime64(int(last - months + unfit[0] - 1970 * 12), "M")
-        raise ValueError(f"its value for {month} is {levels[unfit[0]]:g}, which has no logarithm")
+        raise NoLogarithm(str(month), float(levels[unfit[0]]))
     return transformed(levels, transform)

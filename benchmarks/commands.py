@@ -16,12 +16,12 @@ from benchmarks import plain_script
 from benchmarks.measure import Ratio, seconds
 from benchmarks.workspaces import US_SETTINGS, simulated, us_forms, us_workspace
 from schemas.periods import shift
-from tasks.simulation.system import LAST_PERIOD
+from tasks.setup.simulation.system import LAST_PERIOD
 from warehouse.workspace import Workspace
 
 _AGUANTE = str(Path(sys.executable).with_name("aguante"))
 _SAMPLE = ("2010-06", "2012-09", "2014-12", "2017-03", "2019-06")
-_SERVER = "from flows.orchestrator import orchestrator\nwith orchestrator() as wait: wait()"
+_SERVER = "from flows.runtime.connect import orchestrator\nwith orchestrator() as wait: wait()"
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks.measure import Ratio, seconds
 from benchmarks.workspaces import load
-from tasks.scaffold import create_workspace
+from tasks.setup.scaffold import create_workspace
 
 
 def million_rows() -> pd.DataFrame:

@@ -22,9 +22,9 @@ from aguante.liquidity import (
 )
 from benchmarks.measure import Ratio, seconds
 from benchmarks.workspaces import in_force_of, simulated
-from tasks.running.jobs import jobs_of
-from tasks.running.runner import outcome_of
-from tasks.simulation.system import LAST_PERIOD
+from tasks.setup.simulation.system import LAST_PERIOD
+from tasks.stress.jobs import jobs_of
+from tasks.stress.runner import outcome_of
 from tests.aguante.liquidity import plain
 
 
@@ -33,11 +33,11 @@ def macro(data: Path | None) -> Iterator[Ratio]:
         in_force = in_force_of(simulated(Path(folder), banks=20, listed=20, months=132))
     outcomes = {}
     for job in jobs_of(LAST_PERIOD, in_force, {"macro"}):
-        inputs = replace(job.inputs(in_force.shelves), earlier=dict(outcomes))
+        inputs = replace(job.inputs(in_force.indexes), earlier=dict(outcomes))
         outcomes[job.model.name] = outcome_of(job.model, inputs, "")
-    assert not outcomes["macro"].screen.set_aside
+    assert not outcomes["macro"].log.set_aside
     ours = seconds(lambda: outcome_of(job.model, inputs, ""), repeats=5)
-    prices = in_force.shelves["prices"].rows.groupby("bank")["price"]
+    prices = in_force.indexes["prices"].rows.groupby("bank")["price"]
     windows = [100 * np.diff(np.log(own.to_numpy()[-1001:])) for _, own in prices]
     with warnings.catch_warnings(action="ignore"):
         theirs = seconds(lambda: [arch_model(one, o=1).fit(disp="off") for one in windows], repeats=3)

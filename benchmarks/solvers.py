@@ -13,7 +13,7 @@ from scipy.special import ndtr
 
 from aguante.market import fit_garch, implied_claims
 from benchmarks.measure import Ratio, seconds
-from tasks.simulation.forms import simulated_forms
+from tasks.setup.simulation.forms import simulated_forms
 
 _ROWS, _SAMPLE = 100_000, 10_000
 

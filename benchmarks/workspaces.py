@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from flows.loading import ingest_inbox
-from schemas.settings.timeline import read_timeline
-from tasks.in_force import InForce, read_in_force
-from tasks.scaffold import create_workspace
-from tasks.simulation.demo import fill
-from tasks.simulation.system import LAST_PERIOD
+from schemas.settings.history import read_settings
+from tasks.ingest.outcomes import ingest_inbox
+from tasks.inputs.in_force import InForce, read_in_force
+from tasks.setup.scaffold import create_workspace
+from tasks.setup.simulation.demo import fill
+from tasks.setup.simulation.system import LAST_PERIOD
 from warehouse.migrate import open_warehouse
 from warehouse.workspace import Workspace
 
@@ -55,11 +55,11 @@ def us_forms(data: Path) -> dict[str, pd.DataFrame]:
 
 def load(workspace: Workspace) -> None:
     with open_warehouse(workspace) as connection, contextlib.redirect_stderr(io.StringIO()):
-        outcomes = ingest_inbox(connection, read_timeline(workspace.settings_file), workspace)
+        outcomes = ingest_inbox(connection, read_settings(workspace.settings_file), workspace)
     assert not any(one.rejected for one in outcomes)
 
 
 def in_force_of(workspace: Workspace) -> InForce:
     load(workspace)
     with open_warehouse(workspace) as connection:
-        return read_in_force(connection, read_timeline(workspace.settings_file))
+        return read_in_force(connection, read_settings(workspace.settings_file))

@@ -2,13 +2,15 @@
 
 from pathlib import Path
 
-from prefect import flow
+from prefect import State, flow
 
-from flows.console import show
-from flows.pipeline import no_filings, pipeline
+from flows.outcome import RunOutcome
+from flows.stages import run_stages
 from schemas.names import counted
 from schemas.periods import checked_period
 from tasks.models.catalogue import chosen_models
+from tasks.stress.plan import Agenda, Planner, no_filings
+from tasks.text.console import print_result
 from warehouse.workspace import Workspace
 
 
@@ -20,24 +22,30 @@ def backfill(
     only: str | None = None,
     force: bool = False,
     dask: str | None = None,
-) -> int:
+) -> State[RunOutcome]:
     """Runs what is not up to date from `first` to `last`. `dask` is a scheduler's address, or "local"."""
-    models, first, last = chosen_models(only), checked_period(first), checked_period(last)
-    with pipeline(Workspace.existing(Path(workspace))) as line:
-        periods = [period for period in line.planner.periods() if first <= period <= last]
-        if not periods:
-            raise no_filings(line.planner, line.workspace, f"{first} to {last}")
-        works = [
-            work for period in periods if line.planner.is_needed(work := line.work(period, models, force))
-        ]
-        line.compute(works, dask)
-        line.publish()
-        line.share()
-    line.tell_failures()
-    closed = len(line.planner.closed.intersection(periods))
-    show(
-        f"{periods[0]} to {periods[-1]}: {counted(len(works), 'period')} computed, "
-        f"{len(periods) - len(works) - closed} up to date{f', {closed} closed' if closed else ''}."
+    return backfill_periods(Path(workspace), first, last, only, force, dask).as_state()
+
+
+def backfill_periods(
+    root: Path, first: str, last: str, only: str | None, force: bool, dask: str | None
+) -> RunOutcome:
+    models = chosen_models(only)
+    first, last = checked_period(first), checked_period(last)
+    workspace = Workspace.existing(root)
+
+    def choose(planner: Planner) -> Agenda:
+        if not (periods := planner.periods(first, last)):
+            raise no_filings(planner, workspace, f"{first} to {last}")
+        return Agenda(periods, planner.needed(dict.fromkeys(periods, models), force))
+
+    outcome = run_stages(workspace, choose, dask=dask)
+    outcome.print_failures()
+    periods = outcome.periods
+    closed = f", {outcome.closed} closed" if outcome.closed else ""
+    print_result(
+        f"{periods[0]} to {periods[-1]}: {counted(outcome.computed, 'period')} computed, "
+        f"{len(periods) - outcome.computed - outcome.closed} up to date{closed}."
     )
-    show(f"Published: {line.workspace.marts_file}")
-    return line.exit_status
+    print_result(f"Published: {workspace.marts_file}")
+    return outcome

@@ -13,8 +13,7 @@ from typing import Annotated
 import typer
 
 from aguante import __version__
-from flows.console import show, tell, tell_lines
-from flows.options import (
+from flows.commands.options import (
     Bank,
     Dates,
     Decimal,
@@ -33,6 +32,7 @@ from flows.options import (
 )
 from schemas.errors import NOTHING_DONE, AguanteError, UsageError
 from schemas.periods import checked_period
+from tasks.text.console import print_notice, print_notices, print_result
 
 app = typer.Typer(
     help="Monthly stress tests of a banking system, from regulatory forms to published marts.",
@@ -47,7 +47,7 @@ app = typer.Typer(
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        show(f"aguante {__version__}")
+        print_result(f"aguante {__version__}")
         raise typer.Exit
 
 
@@ -69,7 +69,7 @@ def demo(
     ),
 ) -> None:
     """Simulate a banking system, and run every model on it."""
-    from flows.demo import run_demo
+    from flows.commands.demo import run_demo
 
     raise typer.Exit(run_demo(directory))
 
@@ -82,11 +82,11 @@ def init(
     ] = "basel",
 ) -> None:
     """Create a workspace, with settings and blank forms."""
-    from tasks.scaffold import create_workspace
+    from tasks.setup.scaffold import create_workspace
 
     workspace = create_workspace(directory, jurisdiction.strip().lower())
-    show(f"Created {workspace.root}. Its settings are in aguante.toml, and blank forms in templates.")
-    show(f"Put the filings in {workspace.inbox}, then: aguante run {workspace.as_option}")
+    print_result(f"Created {workspace.root}. Its settings are in aguante.toml, and blank forms in templates.")
+    print_result(f"Put the filings in {workspace.inbox}, then: aguante run {workspace.as_option}")
 
 
 @app.command()
@@ -100,7 +100,7 @@ def check(
     dates: Dates = None,
 ) -> None:
     """Read and validate files, and store nothing. It needs no workspace, but uses one's settings."""
-    from flows import loading
+    from flows.commands import ingest as loading
 
     has_workspace = named_root(context, root) or Path("aguante.toml").is_file()
     workspace = workspace_of(context, root) if has_workspace else None
@@ -124,7 +124,7 @@ def ingest(
     ] = False,
 ) -> None:
     """Load files into the warehouse. The next run publishes them."""
-    from flows import loading
+    from flows.commands import ingest as loading
 
     options = reading_options(bank, series, decimal, dates)
     if not paths and (options.bank or options.series or options.decimal or options.dates):
@@ -146,8 +146,8 @@ def run(
     output: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the what-if goes.")] = None,
 ) -> None:
     """Load the inbox, run one period, publish and report."""
-    from flows.run import run as run_period
-    from flows.run import run_what_if
+    from flows.commands.run import run as run_period
+    from flows.commands.run import run_what_if
 
     period = None if period is None else checked_period(period)
     if what_if and output:
@@ -175,7 +175,7 @@ def backfill(
     ] = False,
 ) -> None:
     """Run many periods on all cores, and publish."""
-    from flows.run import run_backfill
+    from flows.commands.run import run_backfill
 
     if address and not dask:
         raise UsageError(f'"{address}" is not an option. A Dask scheduler goes after --dask.')
@@ -188,7 +188,7 @@ def backfill(
 @app.command()
 def serve(context: typer.Context, root: Root = None) -> None:
     """Run the monthly schedule until stopped."""
-    from flows.serve import serve as serve_schedule
+    from flows.commands.serve import serve as serve_schedule
 
     serve_schedule(workspace_of(context, root))
 
@@ -200,7 +200,7 @@ def retract(
     root: Root = None,
 ) -> None:
     """Withdraw a loaded file."""
-    from flows import loading
+    from flows.commands import ingest as loading
 
     loading.retract(file, workspace_of(context, root))
 
@@ -220,7 +220,7 @@ def query(
     ] = None,
 ) -> None:
     """Read the published marts with SQL."""
-    from flows.query import query as answer
+    from flows.commands.query import query as answer
 
     answer(marts_of(context, root), sql, form, output)
 
@@ -233,7 +233,7 @@ def report(
     lang: Annotated[Lang | None, typer.Option(help="By default, the workspace's language.")] = None,
 ) -> None:
     """Write the report from the published marts."""
-    from flows import reporting
+    from flows.commands import report as reporting
 
     raise typer.Exit(
         reporting.report(marts_of(context, root), period and checked_period(period), lang and lang.value)
@@ -252,7 +252,7 @@ def explain(
     ] = None,
 ) -> None:
     """Show how one bank's result came about."""
-    from flows.explain import explain as explain_result
+    from flows.commands.explain import explain as explain_result
 
     explain_result(workspace_of(context, root), model, bank, period and checked_period(period), output)
 
@@ -260,7 +260,7 @@ def explain(
 @app.command()
 def close(context: typer.Context, period: Month, root: Root = None) -> None:
     """Freeze a period's results and reports."""
-    from flows import closing
+    from flows.commands import closing
 
     raise typer.Exit(closing.close(workspace_of(context, root), checked_period(period)))
 
@@ -273,7 +273,7 @@ def reopen(
     root: Root = None,
 ) -> None:
     """Let a closed period change again."""
-    from flows import closing
+    from flows.commands import closing
 
     raise typer.Exit(closing.reopen(workspace_of(context, root), checked_period(period), reason))
 
@@ -281,7 +281,7 @@ def reopen(
 @app.command()
 def status(context: typer.Context, root: Root = None, period: Period = None) -> None:
     """Show who has filed, and what is rejected or stale."""
-    from flows.status import show_status
+    from flows.commands.status import show_status
 
     show_status(workspace_of(context, root), None if period is None else checked_period(period))
 
@@ -299,16 +299,16 @@ def main() -> None:
     try:
         arguments = [
             part
-            for one in sys.argv[1:]
-            for part in (one.split("=", 1) if one.startswith("--dask=") else [one])
+            for argument in sys.argv[1:]
+            for part in (argument.split("=", 1) if argument.startswith("--dask=") else [argument])
         ]
         app(arguments, prog_name="aguante")
     except AguanteError as error:
-        tell_lines(f"error: {error}")
+        print_notices(f"error: {error}")
         sys.exit(error.exit_status)
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
-        tell(
+        print_notice(
             f"error: {where}{error.strerror or error}. Check the path, its permissions and the disk's free "
             "space."
         )
@@ -318,6 +318,8 @@ def main() -> None:
             sys.exit(128 + signal.SIGINT)
         if os.environ.get("AGUANTE_DEBUG"):
             raise
-        tell(f"error: aguante stopped on a fault of its own ({type(error).__name__}: {error}).")
-        tell("What was stored and published before is whole. To report it, run again with AGUANTE_DEBUG=1.")
+        print_notice(f"error: aguante stopped on a fault of its own ({type(error).__name__}: {error}).")
+        print_notice(
+            "What was stored and published before is whole. To report it, run again with AGUANTE_DEBUG=1."
+        )
         sys.exit(NOTHING_DONE)

@@ -1,22 +1,16 @@
 """The monthly flow: ingest the inbox, fan out the models, store, publish, report."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
-from prefect import flow
+from prefect import State, flow
 
-from flows.console import tell
-from flows.pipeline import no_filings, pipeline
+from flows.outcome import RunOutcome
+from flows.stages import run_stages
 from schemas.names import counted
 from tasks.models.catalogue import chosen_models
+from tasks.stress.plan import Agenda, Planner, no_filings
+from tasks.text.console import print_notice
 from warehouse.workspace import Workspace
-
-
-@dataclass(frozen=True)
-class RunOutcome:
-    period: str
-    exit_status: int
-    reports: list[Path]
 
 
 @flow(name="aguante-monthly", persist_result=False)
@@ -26,28 +20,26 @@ def monthly(
     only: str | None = None,
     force: bool = False,
     report: bool = True,
-) -> RunOutcome:
+) -> State[RunOutcome]:
     """Stress-tests one period of a workspace; by default, the latest with bank data."""
     models = chosen_models(only)
-    with pipeline(Workspace.existing(Path(workspace))) as line:
-        planner, directory = line.planner, line.planner.in_force.directory
-        period = period or directory.latest_period() or max(planner.stored, default="")
-        if period not in planner.periods():
-            raise no_filings(planner, line.workspace, period)
-        work = line.work(period, models, force)
-        if period in planner.closed:
-            tell(
-                f"{period} is closed, so its figures stand. To change them: aguante reopen {period} "
-                f"--reason TEXT"
-            )
-        elif current := len(models - work.due):
-            tell(f"{counted(current, 'model')} up to date for {period}; --force runs them again.")
+    existing = Workspace.existing(Path(workspace))
+
+    def choose(planner: Planner) -> Agenda:
+        register = planner.in_force.register
+        chosen = period or register.latest_period() or max(planner.stored, default="")
+        if chosen not in planner.periods():
+            raise no_filings(planner, existing, chosen)
         # A period whose files were all retracted is never the latest, and its results must still go.
-        emptied = sorted(planner.stored.keys() - {period, *directory.periods()})
-        line.compute(
-            [*filter(planner.is_needed, (line.work(one, planner.stale(one)) for one in emptied)), work]
-        )
-        line.publish()
-        reports = line.report(period) if report else []
-        line.share()
-    return RunOutcome(period, line.exit_status, reports)
+        emptied = planner.stored.keys() - {chosen, *register.periods()}
+        plans = planner.needed({other: planner.stale(other) for other in emptied})
+        if chosen in planner.closed:
+            cure = f"To change them: aguante reopen {chosen} --reason TEXT"
+            print_notice(f"{chosen} is closed, so its figures stand. {cure}")
+        else:
+            plans.append(planner.plan(chosen, models, force))
+            if current := len(models - plans[-1].due):
+                print_notice(f"{counted(current, 'model')} up to date for {chosen}; --force runs them again.")
+        return Agenda([chosen], plans, [chosen] if report else [])
+
+    return run_stages(existing, choose).as_state()

@@ -3,18 +3,18 @@
 from pathlib import Path
 
 import pandas as pd
-from prefect import flow
+from prefect import State, flow
 
-from flows.console import tell
-from flows.loading import ingest_inbox
-from flows.monthly import RunOutcome
-from flows.pipeline import no_filings, pipeline
-from schemas.settings.timeline import Timeline, read_timeline, with_what_if
-from tasks.differences import differences, headline_figures
-from tasks.in_force import read_in_force
-from tasks.models.catalogue import chosen_models, with_followed
-from tasks.publish import WhatIf, result_tables
-from tasks.running.plan import Planner
+from flows.outcome import RunOutcome
+from flows.stages import run_stages
+from schemas.settings.history import SettingsHistory, read_settings, with_what_if
+from tasks.ingest.outcomes import ingest_inbox
+from tasks.inputs.in_force import read_in_force
+from tasks.models.catalogue import chosen_models, result_tables, with_followed
+from tasks.publish.marts import WhatIf
+from tasks.store.differences import headline_figures
+from tasks.stress.plan import Agenda, Planner, no_filings
+from tasks.text.console import print_notice
 from warehouse.migrate import open_warehouse
 from warehouse.publish import copy_published
 from warehouse.results import create_result_tables, read_stored
@@ -30,22 +30,22 @@ def what_if(
     period: str | None = None,
     only: str | None = None,
     report: bool = True,
-) -> RunOutcome:
+) -> State[RunOutcome]:
     """Runs one period with the file `settings` laid on top, and publishes it in the folder `output`."""
-    place = Workspace.existing(Path(workspace))
-    timeline = read_timeline(place.settings_file)
-    with scratch_copy(place) as copy:
-        period, official = _set_aside_official(place, copy, timeline, period)
-        timeline = with_what_if(timeline, Path(settings), period)
-        models = with_followed(chosen_models(only), timeline.at(period).settings)
-        with pipeline(copy, timeline, ingest=False) as line:
-            line.compute([line.work(period, models)])
-            own = headline_figures(line.connection, [period], models)
-            changes = differences(official[official["model"].isin(models)], own, with_new_rows=True)
-            changes = changes.rename(columns={"old_value": "official", "new_value": "what_if"})
-            line.publish(WhatIf(Path(settings).name, changes))
-            reports = line.report(period) if report else []
-        return RunOutcome(period, line.exit_status, _deliver(copy, reports, Workspace(Path(output))))
+    original = Workspace.existing(Path(workspace))
+    settings_history = read_settings(original.settings_file)
+    with scratch_copy(original) as copy:
+        chosen, official = _set_aside_official(original, copy, settings_history, period)
+        settings_history = with_what_if(settings_history, Path(settings), chosen)
+        models = with_followed(chosen_models(only), settings_history.at(chosen).settings)
+
+        def choose(planner: Planner) -> Agenda:
+            return Agenda([chosen], [planner.plan(chosen, models)], [chosen] if report else [])
+
+        trial = WhatIf(Path(settings).name, chosen, models, official)
+        outcome = run_stages(copy, choose, settings_history, what_if=trial)
+        outcome.reports = _deliver(copy, outcome.reports, Workspace(Path(output)))
+    return outcome.as_state()
 
 
 def _deliver(copy: Workspace, reports: list[Path], output: Workspace) -> list[Path]:
@@ -60,24 +60,24 @@ def _deliver(copy: Workspace, reports: list[Path], output: Workspace) -> list[Pa
 
 
 def _set_aside_official(
-    place: Workspace, copy: Workspace, timeline: Timeline, period: str | None
+    original: Workspace, copy: Workspace, settings_history: SettingsHistory, period: str | None
 ) -> tuple[str, pd.DataFrame]:
     """The period, and its official headlines. The inbox is read only if it has none to compare with."""
     with open_warehouse(copy) as connection:
         if not read_stored(connection, None if period is None else [period]):
-            ingest_inbox(connection, timeline, place)
+            ingest_inbox(connection, settings_history, original)
         create_result_tables(connection, result_tables())
-        planner = Planner.of(connection, read_in_force(connection, timeline))
-        period = period or planner.in_force.directory.latest_period() or ""
-        if period not in planner.in_force.directory.periods():
-            raise no_filings(planner, place, period)
+        planner = Planner.of(connection, read_in_force(connection, settings_history))
+        period = period or planner.in_force.register.latest_period() or ""
+        if period not in planner.in_force.register.periods():
+            raise no_filings(planner, original, period)
         if period not in planner.stored:
-            tell(
+            print_notice(
                 f"warning: {period} has no official figures to compare with. Run: aguante run --period "
                 f"{period}"
             )
         elif stale := planner.stale(period):
-            tell(
+            print_notice(
                 f"warning: the official figures of {period} are stale ({', '.join(stale)}), so the "
                 f"differences also hold what has changed since they were computed."
             )

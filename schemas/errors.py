@@ -9,7 +9,7 @@ class AguanteError(Exception):
     exit_status = NOTHING_DONE
 
 
-class PassingFault(AguanteError):
+class TransientError(AguanteError):
     """Trying again later may work."""
 
 

@@ -32,9 +32,9 @@ BALANCE_ITEMS = (
 SERIES_ROLES = ("risk_free_rate", "market_index", "m1", "m2", "liquidity_fund_assets")
 
 
-def rule(column_name: str, problem: str) -> Callable[[Any], Any]:
-    """A check across a row's columns. Its failure is reported at `column_name`, as `value problem`."""
-    return pa.dataframe_check(title=column_name, error=problem, ignore_na=False)
+def rule(column_name: str, key: str, **values: object) -> Callable[[Any], Any]:
+    """A check across a row's columns. Its failure is the message `key`, about the cell in `column_name`."""
+    return pa.dataframe_check(title=column_name, error=key, statistics=values, ignore_na=False)
 
 
 class _Monthly(pa.DataFrameModel):
@@ -81,7 +81,7 @@ class Balance(_BankMonthly):
         name = "balance"
         unique = ("period", "bank", "item")
 
-    @rule("amount", f"is negative. Only {', '.join(SIGNED_ITEMS)} can be; check the sign.")
+    @rule("amount", "validate.negative_item", signed=SIGNED_ITEMS)
     def sign(cls, rows: pd.DataFrame) -> pd.Series:
         return ~(rows["amount"] < 0) | rows["item"].isin(SIGNED_ITEMS) | ~rows["item"].isin(BALANCE_ITEMS)
 
@@ -110,11 +110,11 @@ class Loans(_BankMonthly):
         name = "loans"
         unique = ("period", "bank", "segment")
 
-    @rule("provisions", "is more than the segment's gross loans. Check that the columns are not swapped.")
+    @rule("provisions", "validate.provisions_over_gross")
     def provisions_within_gross(cls, rows: pd.DataFrame) -> pd.Series:
         return ~((rows["provisions"] > rows["gross"]) & (rows["gross"] > 0))
 
-    @rule("nonperforming", "is more than the segment's gross loans, which must include it.")
+    @rule("nonperforming", "validate.nonperforming_over_gross")
     def nonperforming_within_gross(cls, rows: pd.DataFrame) -> pd.Series:
         return ~((rows["nonperforming"] > rows["gross"]) & (rows["gross"] >= 0))
 
@@ -137,15 +137,15 @@ class Securities(_BankMonthly):
         name = "securities"
         unique = ("period", "bank", "security")
 
-    @rule("coupon", "will not do for a fixed-rate security. Give its annual coupon, as in 0.08.")
+    @rule("coupon", "validate.fixed_without_coupon")
     def fixed_has_coupon(cls, rows: pd.DataFrame) -> pd.Series:
         return (rows["kind"] != "fixed") | rows["coupon"].notna()
 
-    @rule("frequency", "will not do for a fixed-rate security. Give 1, 2, 3, 4, 6 or 12 payments a year.")
+    @rule("frequency", "validate.fixed_without_frequency")
     def fixed_has_frequency(cls, rows: pd.DataFrame) -> pd.Series:
         return (rows["kind"] != "fixed") | rows["frequency"].isin(COUPON_FREQUENCIES)
 
-    @rule("frequency", "will not do for a floating-rate security. Give its payments a year, as in 4.")
+    @rule("frequency", "validate.floating_without_frequency")
     def floating_has_frequency(cls, rows: pd.DataFrame) -> pd.Series:
         return (rows["kind"] != "floating") | (rows["frequency"] >= 0.01)
 
@@ -162,9 +162,7 @@ class Liquidity(_BankMonthly):
     class Config:
         name = "liquidity"
 
-    @rule(
-        "to_day", "is before from_day. A band cannot end before it starts; check that they are not swapped."
-    )
+    @rule("to_day", "validate.band_backwards")
     def band_runs_forward(cls, rows: pd.DataFrame) -> pd.Series:
         return ~(rows["to_day"] < rows["from_day"])
 
@@ -191,7 +189,7 @@ class Interbank(_Monthly):
         name = "interbank"
         unique = ("period", "lender", "borrower")
 
-    @rule("borrower", "is also the lender. A bank cannot lend to itself; name the other bank.")
+    @rule("borrower", "validate.lends_to_itself")
     def two_banks(cls, rows: pd.DataFrame) -> pd.Series:
         return rows["lender"] != rows["borrower"]
 
@@ -226,12 +224,12 @@ class Series(pa.DataFrameModel):
 class Form:
     """A form, and how it is filed.
 
-    A filing is one `subject`'s rows in a file, for one period if the form has periods. A correction replaces
-    the `whole` filing or else goes key by key.
+    A filing is one `subject`'s rows in a file, for one period if the form has periods. A filing that is
+    not `replaced_whole` is corrected key by key.
     """
 
     model: type[pa.DataFrameModel]
-    whole: bool
+    replaced_whole: bool
     subject: str = "bank"
 
     @property
@@ -275,17 +273,17 @@ class Form:
 FORMS = {
     form.name: form
     for form in (
-        Form(Banks, whole=False),
-        Form(Accounts, whole=True),
-        Form(Balance, whole=False),
-        Form(Ratios, whole=False),
-        Form(Loans, whole=True),
-        Form(Securities, whole=True),
-        Form(Liquidity, whole=True),
-        Form(Positions, whole=True),
-        Form(Interbank, whole=True, subject="lender"),
-        Form(Prices, whole=False),
-        Form(Series, whole=False, subject="series"),
+        Form(Banks, replaced_whole=False),
+        Form(Accounts, replaced_whole=True),
+        Form(Balance, replaced_whole=False),
+        Form(Ratios, replaced_whole=False),
+        Form(Loans, replaced_whole=True),
+        Form(Securities, replaced_whole=True),
+        Form(Liquidity, replaced_whole=True),
+        Form(Positions, replaced_whole=True),
+        Form(Interbank, replaced_whole=True, subject="lender"),
+        Form(Prices, replaced_whole=False),
+        Form(Series, replaced_whole=False, subject="series"),
     )
 }
 MONTHLY_FORMS = tuple(name for name, form in FORMS.items() if "period" in form.required)

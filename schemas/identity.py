@@ -36,17 +36,17 @@ class BankNames:
             self.add(bank, aliases)
 
     def add(self, bank: str, aliases: object) -> None:
-        own = name_key(bank)
-        if own not in self._listed:
-            self._listed.add(own)
-            self._shown[own] = bank
+        key_of_bank = name_key(bank)
+        if key_of_bank not in self._listed:
+            self._listed.add(key_of_bank)
+            self._shown[key_of_bank] = bank
         for alias in split_aliases(aliases):
             claimed = self._claimed_with(alias)
             chain = self._chain(bank)
             # A bank that claims a name that it now goes by takes that name's place: the last claim holds.
-            if (claimed - {own}) & set(chain):
-                self._points_to[chain[-1]] = own
-                self._points_to[own] = own
+            if (claimed - {key_of_bank}) & set(chain):
+                self._points_to[chain[-1]] = key_of_bank
+                self._points_to[key_of_bank] = key_of_bank
             # Keys only ever point at the end of a chain, so no cycle can form.
             target = self._chain(bank)[-1]
             for key in claimed - {target}:
@@ -69,7 +69,8 @@ class BankNames:
 
     def _claimed_with(self, alias: str) -> set[str]:
         """An alias brings the pack's bank of that name, unless earlier claims have parted the two."""
-        key, in_pack = name_key(alias), self._in_pack(alias)
+        key = name_key(alias)
+        in_pack = self._in_pack(alias)
         parted = key in self._points_to and self._points_to[key] != self._points_to.get(in_pack)
         return {key} if parted else {key, in_pack}
 

@@ -1,13 +1,19 @@
 """Declaring a table once, as a pandera model, and reading that declaration back."""
 
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
 
 import pandera.pandas as pa
+from pandera.config import ValidationDepth, config_context
 
 # How a reader converts a form's cell. A `name` stays as written; a `term` comes from a vocabulary.
 Cell = Literal["name", "term", "code", "period", "date", "number", "whole"]
+# How a figure is written for people. `days` is any whole number.
+Style = Literal["amount", "percent", "number", "days"]
+# Always, never, or in the rows where a column of the key has one of some values.
+AddsUp = bool | tuple[str, tuple[str, ...]]
 
 _SQL_TYPES = {"str": "VARCHAR", "float": "DOUBLE", "int": "BIGINT", "bool": "BOOLEAN", "datetime": "DATE"}
 
@@ -17,15 +23,15 @@ def column(
     *,
     cell: Cell = "number",
     nullable: bool = False,
-    adds_up: bool = False,
-    headline: bool = False,
+    adds_up: AddsUp = False,
+    headline: Style | None = None,
     sql_type: str = "",
     **checks: Any,
 ) -> Any:
     """A described pandera field.
 
-    `adds_up` marks a figure whose group and system rows sum their banks; `headline`, one whose changes are
-    recorded in `revisions` and shown by a what-if.
+    `adds_up` marks a figure whose group and system rows sum their banks. One with a `headline` style has its
+    changes recorded in `revisions`, and shown by a what-if.
     """
     metadata = {"cell": cell, "adds_up": adds_up, "headline": headline, "sql_type": sql_type}
     return pa.Field(description=description, nullable=nullable, metadata=metadata, **checks)
@@ -37,10 +43,9 @@ class Column:
     description: str
     cell: Cell
     nullable: bool
-    adds_up: bool
-    headline: bool
+    adds_up: AddsUp
+    headline: Style | None
     sql_type: str
-    checks: tuple[tuple[str, Any], ...]  # pandera's name for each, and its limit
 
 
 @dataclass(frozen=True)
@@ -68,8 +73,8 @@ def table_of(model: type[pa.DataFrameModel]) -> Table:
 
 
 def _column(name: str, field: Any) -> Column:
-    dtype, declared = str(field.dtype).lower(), field.metadata
-    limits = [(check.name, next(iter(check.statistics.values()))) for check in field.checks]
+    dtype = str(field.dtype).lower()
+    declared = field.metadata
     return Column(
         name=name,
         description=field.description + (". A headline figure" if declared["headline"] else ""),
@@ -79,5 +84,9 @@ def _column(name: str, field: Any) -> Column:
         headline=declared["headline"],
         sql_type=declared["sql_type"]
         or next(sql for word, sql in _SQL_TYPES.items() if dtype.startswith(word)),
-        checks=tuple((rule, tuple(limit) if isinstance(limit, list) else limit) for rule, limit in limits),
     )
+
+
+def validating() -> AbstractContextManager[None]:
+    """pandera's own environment variables would otherwise let it skip checks, in silence."""
+    return config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA)

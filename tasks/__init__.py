@@ -1,1 +1,1 @@
-"""The steps of a run, as plain functions. `orchestrated` wraps them for Prefect."""
+"""The stages of a run, a folder each. A stage's `task.py` makes its plain functions Prefect's tasks."""

@@ -16,38 +16,41 @@ _BATCH_ROWS = 50_000
 
 
 @dataclass(frozen=True)
-class Moment:
+class WarehouseVersion:
     """A point in the warehouse's history; by default, its end."""
 
     last_load: int = 2**62
     last_retraction: int = 2**62
 
 
-def retracted_sql(moment: Moment) -> str:
+def retracted_sql(warehouse_version: WarehouseVersion) -> str:
     return f"""
-        SELECT file_id FROM retractions WHERE position <= {moment.last_retraction:d}
+        SELECT file_id FROM retractions WHERE position <= {warehouse_version.last_retraction:d}
         GROUP BY file_id HAVING arg_max(retracted, position)
     """
 
 
-def _live_filings_sql(moment: Moment) -> str:
+def _live_filings_sql(warehouse_version: WarehouseVersion) -> str:
     return f"""
         CREATE OR REPLACE TEMP VIEW live_filings AS
         SELECT filings.*, files.name AS file, coalesce(bank_names.bank, subject) AS owner
         FROM filings JOIN files USING (file_id)
         LEFT JOIN bank_names ON spelling = subject AND form <> 'series'
-        WHERE load_id <= {moment.last_load:d} AND file_id NOT IN ({retracted_sql(moment)})
+        WHERE load_id <= {warehouse_version.last_load:d}
+        AND file_id NOT IN ({retracted_sql(warehouse_version)})
         AND file_id NOT IN (
             SELECT replaces FROM files JOIN loads USING (file_id)
-            WHERE replaces IS NOT NULL AND load_id <= {moment.last_load:d}
+            WHERE replaces IS NOT NULL AND load_id <= {warehouse_version.last_load:d}
         )
     """
 
 
-def resolve_names(connection: Connection, registry: Registry, moment: Moment | None = None) -> BankNames:
+def resolve_names(
+    connection: Connection, registry: Registry, warehouse_version: WarehouseVersion | None = None
+) -> BankNames:
     """Settles which filings count and which bank each spelling means. Every other query here relies on it."""
     connection.execute("CREATE OR REPLACE TEMP TABLE bank_names (spelling VARCHAR, bank VARCHAR)")
-    connection.execute(_live_filings_sql(moment or Moment()))
+    connection.execute(_live_filings_sql(warehouse_version or WarehouseVersion()))
     listed = connection.execute(
         """
         SELECT bank, filed.period, aliases FROM filed_banks AS filed JOIN live_filings USING (filing_id)
@@ -78,7 +81,7 @@ def form_sql(form: Form, where: str = "true") -> str:
         SELECT {columns}, file_id, file, sheet, "row"
         FROM filed_{form.name} AS filed JOIN ({_filings_sql(form, where)}) USING (filing_id) {joins}
     """
-    if form.whole:
+    if form.replaced_whole:
         return rows
     key = ", ".join(map(identifier, form.table.key))
     latest = f'row_number() OVER (PARTITION BY {key} ORDER BY file_id DESC, sheet DESC, "row" DESC) = 1'
@@ -88,7 +91,7 @@ def form_sql(form: Form, where: str = "true") -> str:
 def _filings_sql(form: Form, where: str = "true") -> str:
     sql = f"SELECT * FROM live_filings WHERE form = '{form.name}' AND status = 'loaded' AND {where}"
     latest = "row_number() OVER (PARTITION BY period, owner ORDER BY file_id DESC, filing_id DESC) = 1"
-    return f"{sql} QUALIFY {latest}" if form.whole else sql
+    return f"{sql} QUALIFY {latest}" if form.replaced_whole else sql
 
 
 def read_form(connection: Connection, form: Form, bank: str | None = None) -> pd.DataFrame:
@@ -178,7 +181,7 @@ def read_merged_filings(connection: Connection) -> pd.DataFrame:
         """
         SELECT file, form, owner AS bank, spellings, list(period ORDER BY period) AS periods FROM (
             SELECT file_id, file, form, owner, period,
-                   string_agg(subject, ' and ' ORDER BY subject) AS spellings
+                   list(subject ORDER BY subject) AS spellings
             FROM live_filings WHERE status = 'loaded' AND form NOT IN ('banks', 'prices', 'series')
             GROUP BY ALL HAVING count(*) > 1
         ) GROUP BY ALL ORDER BY ALL

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from schemas.findings import Finding
 from schemas.forms import Form
 from warehouse.connection import Connection, append, next_number, now, transaction, value
-from warehouse.in_force import Moment, retracted_sql
+from warehouse.in_force import WarehouseVersion, retracted_sql
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def is_overtaken(connection: Connection, file_id: int) -> bool:
     sql = f"""
         SELECT count(*) > 0 FROM files AS own JOIN files AS later USING (name)
         WHERE own.file_id = ? AND later.file_id > own.file_id AND later.checksum <> own.checksum
-        AND later.file_id NOT IN ({retracted_sql(Moment())})
+        AND later.file_id NOT IN ({retracted_sql(WarehouseVersion())})
         AND later.file_id IN (SELECT file_id FROM filings WHERE status = 'loaded')
     """
     return value(connection, sql, [file_id])
@@ -125,20 +125,23 @@ def store_load(
             row = [file.file_id, file.name, file.checksum, file.options, file.replaces]
             connection.execute("INSERT INTO files VALUES (?, ?, ?, ?, ?)", row)
         load_id = next_number(connection, "loads", "load_id")
-        forms = ",".join(one.form.name for one in filed or () if not one.incidental) or None
+        forms = (
+            ",".join(form_filed.form.name for form_filed in filed or () if not form_filed.incidental) or None
+        )
         row = [load_id, file.file_id, now(), settings_checksum, forms, filed is None]
         connection.execute("INSERT INTO loads VALUES (?, ?, ?, ?, ?, ?)", row)
-        for one in filed or ():
-            _store_spellings(connection, one)
-            _store_accepted(connection, one, load_id, file.file_id)
-            _store_rejected(connection, one, load_id, file.file_id)
+        for form_filed in filed or ():
+            _store_spellings(connection, form_filed)
+            _store_accepted(connection, form_filed, load_id, file.file_id)
+            _store_rejected(connection, form_filed, load_id, file.file_id)
         append(connection, "findings", findings_frame(findings).reset_index().assign(load_id=load_id))
 
 
 def findings_frame(findings: Sequence[Finding]) -> pd.DataFrame:
-    types = {field.name: "Int64" if field.name == "row" else "str" for field in fields(Finding)}
-    frame = pd.DataFrame([vars(finding) for finding in findings], columns=list(types))
-    return frame.astype(types).rename_axis("position")
+    places = [field.name for field in fields(Finding) if field.name != "message"]
+    rows = [(*finding.message.columns, *(getattr(finding, name) for name in places)) for finding in findings]
+    frame = pd.DataFrame(rows, columns=["message", "message_key", "message_values", *places])
+    return frame.astype(dict.fromkeys(frame, "str") | {"row": "Int64"}).rename_axis("position")
 
 
 def _store_spellings(connection: Connection, filed: Filed) -> None:
@@ -155,7 +158,8 @@ def _store_spellings(connection: Connection, filed: Filed) -> None:
 def _store_accepted(connection: Connection, filed: Filed, load_id: int, file_id: int) -> None:
     if filed.rows.empty:
         return
-    form, first = filed.form, next_number(connection, "filings", "filing_id")
+    form = filed.form
+    first = next_number(connection, "filings", "filing_id")
     rows = filed.rows[[*form.table.column_names, "sheet", "row"]].assign(filing_id=first + filed.numbers)
     append(connection, f"filed_{form.name}", rows)
     content = rows[[name for name in form.table.column_names if name != form.subject]]
@@ -169,7 +173,7 @@ def _store_accepted(connection: Connection, filed: Filed, load_id: int, file_id:
         "period": filed.firsts["period"].array if form.has_periods else None,
         "subject": filed.firsts[form.subject].array,
         "row_count": np.bincount(filed.numbers),
-        "checksum": [f"{one:016x}" for one in checksums.tolist()],
+        "checksum": [f"{checksum:016x}" for checksum in checksums.tolist()],
         "status": "loaded",
         "incidental": filed.incidental,
     }

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import duckdb
 
-from schemas.errors import AguanteError, PassingFault
+from schemas.errors import AguanteError, TransientError
 from warehouse.connection import Connection, connect, now, transaction, value
 from warehouse.workspace import WAIT_SECONDS, Workspace
 
@@ -32,7 +32,7 @@ def open_warehouse(workspace: Workspace, wait: float = WAIT_SECONDS) -> Iterator
                 connection.execute(f"SET memory_limit = '{max(threads, 2) * _MEGABYTES_A_THREAD}MB'")
                 yield connection
         except (duckdb.OperationalError, duckdb.FatalException) as error:
-            raise PassingFault(
+            raise TransientError(
                 f"The databases in {workspace.root} could not be used: {error}\nClose any program that has "
                 "warehouse.duckdb open and check the disk's free space. If it is damaged, restore a backup."
             ) from None

@@ -65,7 +65,8 @@ def copy_published(source: Path, folder: Path, mode: int = 0o444) -> None:
 
 
 def _write(connection: Connection, mart: Mart) -> None:
-    table, name = mart.table, f"draft.main.{mart.table.name}"
+    table = mart.table
+    name = f"draft.main.{mart.table.name}"
     columns = ", ".join(f"{identifier(column.name)} {column.sql_type}" for column in table.columns)
     connection.execute(f"CREATE TABLE {name} ({columns})")
     comments = [f"COMMENT ON TABLE {name} IS {literal(table.description)}"] + [

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import duckdb
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
 
+_Rows = TypeVar("_Rows")
 _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.StatementType.MULTI)  # a PIVOT
 _SEALED = """
     SET temp_directory = ''; SET python_enable_replacements = false; SET enable_external_access = false;
@@ -35,24 +37,28 @@ class Answer:
 
 
 def ask(marts: Path, sql: str) -> Answer:
-    with _executed(marts, sql) as result:
-        return Answer(result.columns, result.fetchall())
+    return _answered(marts, sql, lambda result: Answer(result.columns, result.fetchall()))
 
 
 def ask_arrow(marts: Path, sql: str) -> "pa.Table":
-    with _executed(marts, sql) as result:
-        return result.to_arrow_table()
+    return _answered(marts, sql, lambda result: result.to_arrow_table())
 
 
 @contextmanager
 def reading_marts(marts: Path) -> Iterator[Callable[..., "pd.DataFrame"]]:
-    """Yields `read(table)`, or `read(table, first, last)` for some periods, all of the same publication."""
+    """Yields `read(table)`, or `read(table, first, last)` for some periods, all of the same publication.
+
+    A table that was declared after these marts were published comes back with no rows and no columns.
+    """
 
     def read(name: str, first: str | None = None, last: str | None = None) -> "pd.DataFrame":
+        if name not in present:
+            return connection.execute("SELECT 0 LIMIT 0").df()[[]]
         where, parameters = ("WHERE period BETWEEN ? AND ?", [first, last or first]) if first else ("", [])
         return connection.execute(f"FROM {identifier(name)} {where}", parameters).df()
 
     with _opened(marts) as connection:
+        present = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
         yield read
 
 
@@ -78,7 +84,7 @@ def meanings(marts: Path, sql: str, columns: Sequence[str]) -> list[tuple[str, s
     return [
         row
         for name in dict.fromkeys(columns)
-        for row in [one for one in known if one[0] == name.lower()] or [(name, None, None)]
+        for row in [match for match in known if match[0] == name.lower()] or [(name, None, None)]
     ]
 
 
@@ -94,16 +100,24 @@ def _opened(marts: Path) -> Connection:
     return connection
 
 
-@contextmanager
-def _executed(marts: Path, sql: str) -> Iterator[duckdb.DuckDBPyRelation]:
-    with _opened(marts) as connection:
+def _answered(marts: Path, sql: str, fetch: Callable[[duckdb.DuckDBPyRelation], _Rows]) -> _Rows:
+    """In another thread: the one that asks DuckDB may do the work itself, and would not hear Ctrl-C."""
+    with _opened(marts) as connection, ThreadPoolExecutor(1) as thread:
+        answer = thread.submit(lambda: fetch(_query(connection, sql)))
         try:
-            statements = connection.extract_statements(sql)
-            is_query = len(statements) == 1 and statements[0].type in _READING
-            if not is_query or (result := connection.sql(sql)) is None:
-                raise UsageError('The marts are read-only. Give one query, as in "SELECT * FROM solvency".')
-            yield result
+            return answer.result()
         except duckdb.Error as error:
             raise UsageError(
                 f'{error}\nTo see what there is, query "SHOW TABLES" or "DESCRIBE lcr".'
             ) from None
+        finally:
+            while wait([answer], timeout=0.05).not_done:
+                connection.interrupt()
+
+
+def _query(connection: Connection, sql: str) -> duckdb.DuckDBPyRelation:
+    statements = connection.extract_statements(sql)
+    is_query = len(statements) == 1 and statements[0].type in _READING
+    if not is_query or (result := connection.sql(sql)) is None:
+        raise UsageError('The marts are read-only. Give one query, as in "SELECT * FROM solvency".')
+    return result

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from warehouse.connection import Connection
-from warehouse.in_force import Moment, retracted_sql
+from warehouse.in_force import WarehouseVersion, retracted_sql
 from warehouse.results import LATEST_MODEL_RUNS
 
 _LAST_LOADS = "SELECT * FROM loads QUALIFY load_id = max(load_id) OVER (PARTITION BY file_id)"
@@ -42,7 +42,7 @@ _FILES = f"""
     ),
     described AS (
         SELECT *, file_id IN (SELECT replaces FROM files WHERE replaces IS NOT NULL) AS replaced,
-               file_id IN ({retracted_sql(Moment())}) AS retracted,
+               file_id IN ({retracted_sql(WarehouseVersion())}) AS retracted,
                file_id = max(file_id) OVER (PARTITION BY name) AS newest
         FROM files JOIN ({_LAST_LOADS}) USING (file_id) LEFT JOIN counts USING (file_id)
     )
@@ -70,7 +70,8 @@ _FINDINGS = f"""
         SELECT * FROM findings SEMI JOIN ({LATEST_MODEL_RUNS}) USING (run_id, period, model)
         QUALIFY row_number() OVER (PARTITION BY period, message ORDER BY model DESC, position) = 1
     )
-    SELECT severity, message, file, sheet, "row", column_name, bank, period, model, run_id, file_id
+    SELECT severity, message, file, sheet, "row", column_name, bank, period, model, run_id, file_id,
+           message_key, message_values
     FROM (FROM of_files UNION ALL BY NAME FROM of_models)
     ORDER BY load_id, run_id, model, position
 """
@@ -93,8 +94,7 @@ def read_records(connection: Connection) -> dict[str, pd.DataFrame]:
 
 
 def read_state(connection: Connection) -> str:
-    """Differs whenever anything has been stored."""
-    counts = ", ".join(
-        f"(SELECT count(*) FROM {table})" for table in ("loads", "retractions", "model_runs", "closures")
-    )
+    """Differs whenever anything has been stored, or the format has changed."""
+    tables = ("loads", "retractions", "model_runs", "closures", "format_versions")
+    counts = ", ".join(f"(SELECT count(*) FROM {table})" for table in tables)
     return repr(connection.execute(f"SELECT {counts}").fetchall())

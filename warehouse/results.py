@@ -44,9 +44,9 @@ def create_result_tables(connection: Connection, tables: Sequence[Table]) -> Non
     with transaction(connection):
         for table in tables:
             new = [
-                f"{identifier(one.name)} {one.sql_type}"
-                for one in table.columns
-                if (table.name, one.name) not in present
+                f"{identifier(column.name)} {column.sql_type}"
+                for column in table.columns
+                if (table.name, column.name) not in present
             ]
             if len(new) == len(table.columns):
                 connection.execute(f"CREATE TABLE results.{table.name} ({', '.join(new)})")
@@ -59,24 +59,26 @@ def store_results(connection: Connection, results: Sequence[ModelResults]) -> No
     """Call it within a transaction."""
     first = next_number(connection, "model_runs", "position")
     runs = [
-        (first + at, one.run_id, one.period, one.model, one.fingerprint, one.failed)
-        for at, one in enumerate(results)
+        (first + at, result.run_id, result.period, result.model, result.fingerprint, result.failed)
+        for at, result in enumerate(results)
     ]
     append(
         connection,
         "model_runs",
         pd.DataFrame(runs, columns=["position", "run_id", "period", "model", "fingerprint", "failed"]),
     )
-    for table in dict.fromkeys(table for one in results for table in one.tables):
+    for table in dict.fromkeys(table for result in results for table in result.tables):
         append(
             connection,
             f"results.{table.name}",
-            pa.concat_tables(one.tables[table] for one in results if table in one.tables),
+            pa.concat_tables(result.tables[table] for result in results if table in result.tables),
         )
-    owners = [(one.run_id, one.model) for one in results for _ in one.findings]
-    findings = findings_frame([finding for one in results for finding in one.findings]).reset_index()
+    owners = [(result.run_id, result.model) for result in results for _ in result.findings]
+    findings = findings_frame([finding for result in results for finding in result.findings]).reset_index()
     append(connection, "findings", findings.join(pd.DataFrame(owners, columns=["run_id", "model"])))
-    files = [(one.run_id, one.model, file_id) for one in results for file_id in sorted(one.file_ids)]
+    files = [
+        (result.run_id, result.model, file_id) for result in results for file_id in sorted(result.file_ids)
+    ]
     append(connection, "run_files", pd.DataFrame(files, columns=["run_id", "model", "file_id"]))
 
 

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import pandas as pd
 
 from warehouse.connection import Connection, append, next_number, now
-from warehouse.in_force import Moment, retracted_sql
+from warehouse.in_force import WarehouseVersion, retracted_sql
 
 
 def retracted_files(connection: Connection) -> set[int]:
-    return {file_id for (file_id,) in connection.execute(retracted_sql(Moment())).fetchall()}
+    return {file_id for (file_id,) in connection.execute(retracted_sql(WarehouseVersion())).fetchall()}
 
 
 def loaded_files(connection: Connection) -> pd.DataFrame:
-    sql = f"SELECT file_id, name, checksum, file_id IN ({retracted_sql(Moment())}) AS retracted FROM files"
+    retracted = retracted_sql(WarehouseVersion())
+    sql = f"SELECT file_id, name, checksum, file_id IN ({retracted}) AS retracted FROM files"
     return connection.execute(f"{sql} ORDER BY file_id").df()
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from warehouse.connection import Connection, append
-from warehouse.in_force import Moment, retracted_sql
+from warehouse.in_force import WarehouseVersion, retracted_sql
 
 REVISIONS_SQL = "SELECT * FROM revisions ORDER BY rowid"
 
@@ -26,16 +26,18 @@ def store_revisions(connection: Connection, revisions: Sequence[pd.DataFrame]) -
         append(connection, "revisions", pd.concat(revisions))
 
 
-def files_changed_since(connection: Connection, moment: Moment) -> list[FileChange]:
+def files_changed_since(connection: Connection, warehouse_version: WarehouseVersion) -> list[FileChange]:
     sql = f"""
-        SELECT file_id, name, file_id IN ({retracted_sql(Moment())}),
+        SELECT file_id, name, file_id IN ({retracted_sql(WarehouseVersion())}),
                CASE WHEN NOT bool_or(form = 'series') THEN list(DISTINCT coalesce(bank, subject)) END
         FROM files JOIN filings USING (file_id) LEFT JOIN bank_names ON spelling = subject
         WHERE status = 'loaded'
         AND (load_id > ? OR file_id IN (SELECT file_id FROM retractions WHERE position > ?))
         GROUP BY file_id, name ORDER BY file_id
     """
-    rows = connection.execute(sql, [moment.last_load, moment.last_retraction]).fetchall()
+    rows = connection.execute(
+        sql, [warehouse_version.last_load, warehouse_version.last_retraction]
+    ).fetchall()
     return [FileChange(*row) for row in rows]
 
 

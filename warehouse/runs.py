@@ -2,15 +2,17 @@
 
 import json
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 import pandas as pd
 
+from schemas.errors import AguanteError
 from warehouse.connection import Connection, append, next_number, now, transaction
-from warehouse.in_force import Moment
+from warehouse.in_force import WarehouseVersion
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Run:
     version: str
     settings: dict[str, Any]
     document: dict[str, Any]
-    moment: Moment
+    warehouse_version: WarehouseVersion
 
 
 def new_run_id(started_at: datetime) -> str:
@@ -33,7 +35,7 @@ def start_runs(connection: Connection, runs: pd.DataFrame) -> None:
     Only the lock's holder runs, so a run that is still open was killed.
     """
     with transaction(connection):
-        end_open_runs(connection, "interrupted")
+        _end_open_runs(connection, "interrupted")
         last_load = next_number(connection, "loads", "load_id") - 1
         last_retraction = next_number(connection, "retractions", "position") - 1
         append(
@@ -48,11 +50,24 @@ def finish_runs(connection: Connection, run_ids: Iterable[str], status: str) -> 
     connection.execute(sql, [now(), status, list(run_ids)])
 
 
-def end_open_runs(connection: Connection, status: str) -> None:
+@contextmanager
+def ending_open_runs(connection: Connection) -> Iterator[None]:
+    """Records why the runs that an error cuts short did not finish."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        _end_open_runs(connection, "interrupted")
+        raise
+    except AguanteError:
+        _end_open_runs(connection, "failed")
+        raise
+
+
+def _end_open_runs(connection: Connection, status: str) -> None:
     connection.execute("UPDATE runs SET status = ? WHERE status = 'running'", [status])
 
 
 def read_run(connection: Connection, run_id: str) -> Run:
     sql = "SELECT version, settings, own_settings, last_load, last_retraction FROM runs WHERE run_id = ?"
-    [(version, settings, document, *moment)] = connection.execute(sql, [run_id]).fetchall()
-    return Run(version, json.loads(settings), json.loads(document), Moment(*moment))
+    [(version, settings, document, *warehouse_version)] = connection.execute(sql, [run_id]).fetchall()
+    return Run(version, json.loads(settings), json.loads(document), WarehouseVersion(*warehouse_version))

@@ -12,12 +12,12 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from schemas.errors import PassingFault, UsageError
+from schemas.errors import TransientError, UsageError
 
 WAIT_SECONDS = 10.0
 
 
-class WorkspaceBusy(PassingFault):
+class WorkspaceBusy(TransientError):
     """Another process holds the warehouse."""
 
 
@@ -83,7 +83,8 @@ class Workspace:
     @contextmanager
     def locked(self, wait: float = WAIT_SECONDS, sign: bool = True) -> Iterator[None]:
         """The operating system holds the lock, so that it ends with its process."""
-        lock, holder = FileLock(self.root / ".lock", mode=0o600), self.root / ".lock-holder"
+        lock = FileLock(self.root / ".lock", mode=0o600)
+        holder = self.root / ".lock-holder"
         try:
             lock.acquire(timeout=wait)
         except Timeout:

@@ -1,4 +1,4 @@
-"""The marts of `fund` and `contagion`, and the watchlist."""
+"""The marts of `fund` and `contagion`."""
 
 import pandas as pd
 
@@ -73,9 +73,9 @@ class FundNeeds(EntityResult):
     cover_drop: float = column(
         "The fall in its group's short-term cover; for the system, the mean by deposits", nullable=True
     )
-    requirement: float = column("Short-term deposits × that fall", adds_up=True, ge=0, headline=True)
+    requirement: float = column("Short-term deposits × that fall", adds_up=True, ge=0, headline="amount")
     last_resort: float = column(
-        "What is left after its own investments and credit lines", adds_up=True, ge=0, headline=True
+        "What is left after its own investments and credit lines", adds_up=True, ge=0, headline="amount"
     )
     usable: float = column("The most that it may draw; a pooled row counts the common pool once", ge=0)
     covered: float = column(
@@ -83,10 +83,10 @@ class FundNeeds(EntityResult):
         "bank, and can exceed usable",
         adds_up=True,
         ge=0,
-        headline=True,
+        headline="amount",
     )
     covered_together: float = column(
-        "The same when all banks draw at once", adds_up=True, ge=0, headline=True
+        "The same when all banks draw at once", adds_up=True, ge=0, headline="amount"
     )
     adverse: bool = column("Whether the scenario lowers the cover at all; pooled: that of any of its banks")
 
@@ -100,31 +100,10 @@ class Contagion(EntityResult):
 
     trigger_kind: str = column("bank or scenario", isin=("bank", "scenario"))
     trigger: str = column("The bank that fails first, or the solvency scenario")
-    loss: float = column("What it loses on its loans to the banks that fail", ge=0, headline=True)
+    loss: float = column("What it loses on its loans to the banks that fail", ge=0, headline="amount")
     failed: bool = column("Whether it fails")
     failed_in_round: pd.Int64Dtype = column("0 if it fails at the start; NULL if it survives", nullable=True)
 
     class Config:
         name = "contagion"
         unique = (*ENTITY_KEY, "trigger_kind", "trigger")
-
-
-class Watchlist(EntityResult):
-    """One row a bank and signal. One whose basis is estimated is no breach of regulation."""
-
-    signal: str = column("A key of [watchlist], or solvency, backtest, fund, contagion or missing_filing")
-    detail: str = column("The scenario, method or trigger; else empty")
-    value: float = column(
-        "The figure. For solvency, the stressed ratio; backtest, the exceptions; fund, the amount covered; "
-        "contagion, the loss",
-        nullable=True,
-    )
-    threshold: float = column(
-        "What it is held to. For solvency, the minimum; backtest, where red starts; fund, the need of last "
-        "resort",
-        nullable=True,
-    )
-
-    class Config:
-        name = "watchlist"
-        unique = (*ENTITY_KEY, "signal", "detail")

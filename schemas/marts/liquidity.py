@@ -2,17 +2,17 @@
 
 import pandas as pd
 
-from schemas.marts.base import ENTITY_KEY, EntityResult
+from schemas.marts.base import ENTITY_KEY, EntityResult, identity, is_sum
 from schemas.tables import column
 
 
 class LiquidityResistance(EntityResult):
     """One row an entity: how many of three months its liquid assets last."""
 
-    buffer: float = column("First-line liquidity and the admitted part of the second line", headline=True)
+    buffer: float = column("First-line liquidity and the admitted part of the second line", headline="amount")
     sight_runoff: float = column("The share of sight deposits withdrawn each month", nullable=True, ge=0)
     months: float = column(
-        "Months until the buffer runs out, from 1 to 3, as the source counts", ge=1, le=3, headline=True
+        "Months until the buffer runs out, from 1 to 3, as the source counts", ge=1, le=3, headline="number"
     )
     months_unfloored: float = column("The same, from 0 to 3", ge=0, le=3)
 
@@ -27,21 +27,29 @@ class Lcr(EntityResult):
     level1: float = column("Level 1 assets", adds_up=True, ge=0)
     level2a: float = column("Level 2A assets after haircuts, before the caps", adds_up=True, ge=0)
     level2b: float = column("Level 2B assets after haircuts, before the caps", adds_up=True, ge=0)
-    hqla: float = column("High-quality liquid assets after the caps", ge=0, headline=True)
+    hqla: float = column("High-quality liquid assets after the caps", ge=0, headline="amount")
     outflows: float = column("Weighted outflows", adds_up=True, ge=0)
     inflows: float = column("Weighted inflows", adds_up=True, ge=0)
     inflows_counted: float = column("Inflows, up to 75% of outflows", ge=0)
-    net_outflows: float = column("outflows - inflows_counted", ge=0, headline=True)
+    net_outflows: float = column("outflows - inflows_counted", ge=0, headline="amount")
     lcr: float = column(
-        "hqla / net_outflows; NULL where there are no outflows", nullable=True, ge=0, headline=True
+        "hqla / net_outflows; NULL where there are no outflows", nullable=True, ge=0, headline="percent"
     )
     shortfall: float = column(
-        "Liquid assets needed to reach 100%; pooled: the banks' sum", adds_up=True, ge=0, headline=True
+        "Liquid assets needed to reach 100%; pooled: the banks' sum", adds_up=True, ge=0, headline="amount"
     )
 
     class Config:
         name = "lcr"
         unique = ENTITY_KEY
+
+    @identity("outflows are net_outflows plus inflows_counted")
+    def outflows_add_up(cls, rows: pd.DataFrame) -> pd.Series:
+        return is_sum(rows["outflows"], rows["net_outflows"], rows["inflows_counted"])
+
+    @identity("lcr is hqla over net_outflows")
+    def ratio_follows(cls, rows: pd.DataFrame) -> pd.Series:
+        return is_sum(rows["hqla"], rows["lcr"] * rows["net_outflows"])
 
 
 class LcrLines(EntityResult):
@@ -57,6 +65,10 @@ class LcrLines(EntityResult):
         name = "lcr_lines"
         unique = (*ENTITY_KEY, "line")
 
+    @identity("weighted is amount times factor")
+    def weight_follows(cls, rows: pd.DataFrame) -> pd.Series:
+        return is_sum(rows["weighted"], rows["amount"] * rows["factor"])
+
 
 class Nsfr(EntityResult):
     """One row an entity: Basel III's net stable funding ratio."""
@@ -64,15 +76,19 @@ class Nsfr(EntityResult):
     available: float = column("Available stable funding", adds_up=True, ge=0)
     required: float = column("Required stable funding", adds_up=True, ge=0)
     nsfr: float = column(
-        "available / required; NULL where none is required", nullable=True, ge=0, headline=True
+        "available / required; NULL where none is required", nullable=True, ge=0, headline="percent"
     )
     shortfall: float = column(
-        "Stable funding needed to reach 100%; pooled: the banks' sum", adds_up=True, ge=0, headline=True
+        "Stable funding needed to reach 100%; pooled: the banks' sum", adds_up=True, ge=0, headline="amount"
     )
 
     class Config:
         name = "nsfr"
         unique = ENTITY_KEY
+
+    @identity("nsfr is available over required")
+    def ratio_follows(cls, rows: pd.DataFrame) -> pd.Series:
+        return is_sum(rows["available"], rows["nsfr"] * rows["required"])
 
 
 class SurvivalHorizon(EntityResult):
@@ -80,7 +96,7 @@ class SurvivalHorizon(EntityResult):
 
     liquid_assets: float = column("Liquid assets, with no haircut or cap", adds_up=True, ge=0)
     days_covered: int = column(
-        "The days that it ends at or above zero, up to 360", ge=0, le=360, headline=True
+        "The days that it ends at or above zero, up to 360", ge=0, le=360, headline="days"
     )
     first_shortfall_day: pd.Int64Dtype = column(
         "The first day that it ends below zero; NULL if it lasts 360 days", nullable=True, ge=1, le=360
@@ -119,6 +135,11 @@ class CashFlowStress(EntityResult):
         name = "cash_flow_stress"
         unique = (*ENTITY_KEY, "scenario", "step")
 
+    @identity("available is needs plus position")
+    def position_adds_up(cls, rows: pd.DataFrame) -> pd.Series:
+        is_rounded_off = rows["position"] == 0  # as one is that is negligible beside the unstressed flows
+        return is_sum(rows["available"], rows["needs"], rows["position"]) | is_rounded_off
+
 
 class LiquidityDistance(EntityResult):
     """One row an entity and scenario: its distance to liquidity stress (IDEL)."""
@@ -129,7 +150,7 @@ class LiquidityDistance(EntityResult):
         "scenario; NULL if it never turns",
         nullable=True,
         ge=0,
-        headline=True,
+        headline="number",
     )
 
     class Config:

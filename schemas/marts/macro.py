@@ -108,7 +108,7 @@ class ShockSummary(EntityResult):
     """One row an entity and macro scenario."""
 
     scenario: str = column("The scenario")
-    lowest_distance: float = column("The lowest distance to distress on the path", headline=True)
+    lowest_distance: float = column("The lowest distance to distress on the path", headline="number")
     worst_month: int = column("The month of that", ge=0)
     months_to_recover: pd.Int64Dtype = column(
         "The first later month that regains half the fall from today's distance; else NULL", nullable=True

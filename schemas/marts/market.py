@@ -14,8 +14,8 @@ class MarketVar(EntityResult):
     method: str = column("parametric, historical or filtered", isin=_METHODS)
     confidence: float = column("The share of days on which the loss should be smaller", gt=0, lt=1)
     horizon_days: int = column("Trading days; the one-day figures are scaled by its square root", ge=1)
-    value_at_risk: float = column("The loss at that confidence; a loss is positive", headline=True)
-    expected_shortfall: float = column("The mean loss from there on", headline=True)
+    value_at_risk: float = column("The loss at that confidence; a loss is positive", headline="amount")
+    expected_shortfall: float = column("The mean loss from there on", headline="amount")
 
     class Config:
         name = "market_var"
@@ -29,7 +29,7 @@ class MarketVarBacktest(EntityResult):
     confidence: float = column("The confidence tested", gt=0, lt=1)
     observations: int = column("Days tested; fewer than 250 where the history is short", ge=1)
     exceptions: int = column(
-        "Days that lost more than the one-day figure from the window before", ge=0, headline=True
+        "Days that lost more than the one-day figure from the window before", ge=0, headline="days"
     )
     kupiec_p: float = column(
         "Kupiec's p-value; a small one means too many exceptions, or too few", ge=0, le=1
@@ -70,11 +70,15 @@ class Cca(EntityResult):
     assets: float = column("Implied assets: the barrier's worth and the equity's, not book assets", gt=0)
     asset_volatility: float = column("Their annual volatility", gt=0)
     drift: float = column("Their expected annual return; NULL without market_index", nullable=True)
-    distance: float = column("The distance to distress a year ahead, in standard deviations", headline=True)
+    distance: float = column(
+        "The distance to distress a year ahead, in standard deviations", headline="number"
+    )
     distance_3m: float = column("The mean of the distances of its last 63 trading days, or of those known")
-    pd: float = column("The risk-neutral probability of distress within a year", ge=0, le=1, headline=True)
+    pd: float = column(
+        "The risk-neutral probability of distress within a year", ge=0, le=1, headline="percent"
+    )
     actual_pd: float = column("The same with the drift for the rate", nullable=True, ge=0, le=1)
-    expected_loss: float = column("The value of the creditors' put", ge=0, headline=True)
+    expected_loss: float = column("The value of the creditors' put", ge=0, headline="amount")
     weighted_pd: float = column(
         "A pool's banks' pd, weighted by assets; NULL for a bank", nullable=True, ge=0
     )
@@ -120,7 +124,7 @@ class SystemicRisk(EntityResult):
         "The capital that it would lack, negative for a surplus; pooled: the sum of the positive ones; NULL "
         "without total_liabilities",
         nullable=True,
-        headline=True,
+        headline="amount",
     )
 
     class Config:

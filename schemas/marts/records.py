@@ -137,7 +137,7 @@ class Findings(pa.DataFrameModel):
     """One row something that a person should know about a file, an estimate or a published result."""
 
     severity: str = column("error (something was rejected), warning or info")
-    message: str = column("What was found, and the cure")
+    message: str = column("What was found, and the cure, in English")
     file: str = column("The file", nullable=True)
     sheet: str = column("The sheet", nullable=True)
     row: pd.Int64Dtype = column("The row, counted from 1 as a spreadsheet does", nullable=True)
@@ -149,6 +149,10 @@ class Findings(pa.DataFrameModel):
     file_id: pd.Int64Dtype = column(
         "The file in whose loading it was found, if any; see files", nullable=True
     )
+    message_key: str = column(
+        "Which message it is, whatever its wording; NULL if stored in format 1", nullable=True
+    )
+    message_values: str = column("The names and figures that fill it in, as JSON", nullable=True)
 
     class Config:
         name = "findings"

@@ -1,6 +1,8 @@
 """The marts of the models `indicators` and `solvency`."""
 
-from schemas.marts.base import ENTITY_KEY, EntityResult
+import pandas as pd
+
+from schemas.marts.base import ENTITY_KEY, EntityResult, identity, is_sum
 from schemas.tables import column
 
 
@@ -12,7 +14,10 @@ class Indicators(EntityResult):
         "sight_to_m1, deposits_to_m2, or another ratio that a bank filed or the pack derives"
     )
     value: float = column(
-        "An amount or a fraction; NULL where the denominator is zero", nullable=True, headline=True
+        "An amount or a fraction; NULL where the denominator is zero",
+        nullable=True,
+        adds_up=("indicator", ("total_assets", "gross_loans", "sight_to_m1", "deposits_to_m2")),
+        headline="amount",
     )
 
     class Config:
@@ -29,7 +34,7 @@ class Solvency(_Scenario):
 
     capital: float = column("Regulatory capital", adds_up=True)
     rwa: float = column("Risk-weighted assets", adds_up=True, ge=0)
-    ratio: float = column("capital / rwa; NULL where rwa is zero", nullable=True, headline=True)
+    ratio: float = column("capital / rwa; NULL where rwa is zero", nullable=True, headline="percent")
     credit_loss: float = column("The rise in expected loss on loans", adds_up=True, ge=0)
     market_loss: float = column(
         "The fall in securities' value; NULL if none filed", nullable=True, adds_up=True
@@ -40,16 +45,22 @@ class Solvency(_Scenario):
     stressed_capital: float = column("Capital, less the losses, plus the year's result", adds_up=True)
     stressed_rwa: float = column("Risk-weighted assets after the losses", adds_up=True, ge=0)
     stressed_ratio: float = column(
-        "stressed_capital / stressed_rwa; NULL where that is zero", nullable=True, headline=True
+        "stressed_capital / stressed_rwa; NULL where that is zero", nullable=True, headline="percent"
     )
     shortfall: float = column(
-        "Capital needed to regain the minimum; pooled: the banks' sum", adds_up=True, ge=0, headline=True
+        "Capital needed to regain the minimum; pooled: the banks' sum", adds_up=True, ge=0, headline="amount"
     )
     omitted: str = column("The optional inputs that were missing, separated by commas; else empty")
 
     class Config:
         name = "solvency"
         unique = (*ENTITY_KEY, "scenario")
+
+    @identity("each ratio is its capital over its risk-weighted assets")
+    def ratios_follow(cls, rows: pd.DataFrame) -> pd.Series:
+        return is_sum(rows["capital"], rows["ratio"] * rows["rwa"]) & is_sum(
+            rows["stressed_capital"], rows["stressed_ratio"] * rows["stressed_rwa"]
+        )
 
 
 class SolvencySegments(_Scenario):
@@ -75,7 +86,7 @@ class SolvencyLimits(_Scenario):
         "The highest growth at which the stressed ratio reaches the minimum; current growth if it is already "
         "below; NULL if growth of -50% does not get it there",
         nullable=True,
-        headline=True,
+        headline="percent",
     )
 
     class Config:

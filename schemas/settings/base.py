@@ -1,7 +1,7 @@
 """What every section of the settings shares."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -30,7 +30,13 @@ def flattened(table: Mapping[str, Any]) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in table.items():
         if isinstance(value, dict):
-            flat |= {f"{key}.{inner}": one for inner, one in flattened(value).items()}
+            flat |= {f"{key}.{inner}": leaf for inner, leaf in flattened(value).items()}
         else:
             flat[key] = value
     return flat
+
+
+Transform = Literal["level", "change", "pct_change", "log_change"]
+
+
+Direction = Literal["up", "down"]

@@ -41,10 +41,10 @@ def checked_jurisdiction(name: object) -> str:
 
 @cache
 def pack_settings(jurisdiction: str) -> dict[str, Any]:
-    own: dict[str, Any] = {"liquidity": {"lines": _liquidity_lines(jurisdiction)}}
+    pack: dict[str, Any] = {"liquidity": {"lines": _liquidity_lines(jurisdiction)}}
     for name in ("settings.toml", "accounts.toml", "liquidity.toml"):
-        own = overlay(own, _toml(jurisdiction, name))
-    return own if jurisdiction == "basel" else overlay(pack_settings("basel"), own)
+        pack = overlay(pack, _toml(jurisdiction, name))
+    return pack if jurisdiction == "basel" else overlay(pack_settings("basel"), pack)
 
 
 @cache

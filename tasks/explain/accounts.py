@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from schemas.forms import FORMS
-from tasks.derive.books import EVERY_ROW, Books, books_of
-from tasks.derive.forms import derive
-from tasks.in_force import InForce
+from tasks.inputs.derive.books import EVERY_ROW, Books, books_of
+from tasks.inputs.derive.forms import derive
+from tasks.inputs.in_force import InForce
 from warehouse.connection import Connection
 from warehouse.in_force import AccountsInForce, read_form
 
@@ -19,10 +19,10 @@ def accounts_behind(
 ) -> pd.DataFrame:
     """Accounts with no balance are left out."""
     wanted = {
-        (period, name, own)
+        (period, name, figure)
         for name, rows in inputs.items()
         for period, _, label in rows.loc[rows["derived"]].iloc[:, :3].itertuples(index=False)
-        for own in (label, EVERY_ROW)
+        for figure in (label, EVERY_ROW)
     }
     if not wanted:
         return pd.DataFrame()
@@ -30,9 +30,12 @@ def accounts_behind(
     filed = filed[filed["period"].isin({period for period, *_ in wanted})]
     amounts = filed.pivot(index=["period", "bank", "file_id", "file"], columns="account", values="amount")
     accounts = AccountsInForce(amounts.index.to_frame(index=False), list(amounts.columns), amounts.to_numpy())
-    forms = {name: shelf.plain_rows()[~shelf.rows["derived"]] for name, shelf in in_force.shelves.items()}
+    forms = {
+        name: form_index.plain_rows()[~form_index.rows["derived"]]
+        for name, form_index in in_force.indexes.items()
+    }
     cited: list[tuple[object, ...]] = []
-    for books in books_of(accounts, in_force.timeline):
+    for books in books_of(accounts, in_force.settings_history):
         derive(books, forms)
         cited += _cited(books, wanted)
     rows = pd.DataFrame(cited, columns=_COLUMNS).merge(filed[filed["amount"] != 0], on=["period", "account"])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,16 +11,16 @@ from schemas.forms import FORMS
 from schemas.marts.base import ENTITY_KEY, EntityResult
 from schemas.names import series_key
 from schemas.settings.base import flattened
+from schemas.settings.history import DatedSettings, settings_history_of
 from schemas.settings.packs import source_of
-from schemas.settings.timeline import Epoch, timeline_of
 from schemas.tables import Table, table_of
 from tasks.explain.accounts import accounts_behind
-from tasks.in_force import InForce, read_in_force
-from tasks.models.kit.declaration import Model
-from tasks.models.kit.screen import Outcome
-from tasks.running.jobs import Job, jobs_of
-from tasks.running.runner import run_model
-from tasks.shelves import narrowed
+from tasks.inputs.form_index import narrowed
+from tasks.inputs.in_force import InForce, read_in_force
+from tasks.models.base.declaration import Model
+from tasks.models.base.model_log import Outcome
+from tasks.stress.jobs import ModelJob, jobs_of
+from tasks.stress.runner import run_model
 from warehouse.connection import Connection
 from warehouse.results import read_results
 from warehouse.runs import read_run
@@ -42,12 +43,13 @@ class Evidence:
     is_reproduced: bool
 
 
-def evidence_of(connection: Connection, model: Model, period: str, bank: str, run_id: str) -> Evidence:
+def evidence_of(connection: Connection, model: Model[Any], period: str, bank: str, run_id: str) -> Evidence:
     run = read_run(connection, run_id)
-    in_force = read_in_force(connection, timeline_of(run.document), run.moment)
-    jobs, outcomes = jobs_of(period, in_force, [model.name]), dict[str, Outcome]()
+    in_force = read_in_force(connection, settings_history_of(run.document), run.warehouse_version)
+    jobs = jobs_of(period, in_force, [model.name])
+    outcomes = dict[str, Outcome]()
     for job in jobs:
-        outcomes[job.model.name] = run_model(job, in_force.shelves, run_id, outcomes)[1]
+        outcomes[job.model.name] = run_model(job, in_force.indexes, run_id, outcomes)[1]
     stored = {
         table.name: _own(table, read_results(connection, table, model.name, [period]), bank)
         for table in map(table_of, model.writes)
@@ -60,15 +62,16 @@ def evidence_of(connection: Connection, model: Model, period: str, bank: str, ru
     steps: dict[str, pd.DataFrame] = {}
     for name, outcome in outcomes.items() if is_reproduced else ():
         steps |= _traces(outcome, bank) | ({} if name == model.name else _marts(outcome, bank))
-    inputs, epoch = _inputs(jobs, in_force, bank), jobs[-1].epoch
+    inputs = _inputs(jobs, in_force, bank)
+    dated_settings = jobs[-1].dated_settings
     parameters = pd.DataFrame(
-        _parameters(jobs, epoch, run.settings, inputs), columns=["parameter", "value", "source"]
+        _parameters(jobs, dated_settings, run.settings, inputs), columns=["parameter", "value", "source"]
     )
     accounts = accounts_behind(connection, in_force, bank, inputs)
     return Evidence(
         run_id,
         run.version,
-        epoch.settings.unit,
+        dated_settings.settings.unit,
         inputs,
         accounts,
         parameters,
@@ -106,23 +109,26 @@ def _agree(stored: pd.DataFrame, again: pd.DataFrame) -> bool:
 
 def _traces(outcome: Outcome, bank: str) -> dict[str, pd.DataFrame]:
     parts: dict[str, list[pd.DataFrame]] = {}
-    for trace in outcome.screen.traces:
+    for trace in outcome.log.traces:
         if len(rows := trace.of(bank)):
             parts.setdefault(trace.name, []).append(rows)
-    return {name: pd.concat(own, ignore_index=True) for name, own in parts.items()}
+    return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
 
 
-def _inputs(jobs: Sequence[Job], in_force: InForce, bank: str) -> dict[str, pd.DataFrame]:
-    selections = {one for job in jobs for one in job.selections}
+def _inputs(jobs: Sequence[ModelJob], in_force: InForce, bank: str) -> dict[str, pd.DataFrame]:
+    selections = {selection for job in jobs for selection in job.selections}
     inputs = {}
-    for name, shelf in narrowed(in_force.shelves, sorted(selections, key=lambda one: one.form)).items():
-        rows = shelf.plain_rows()
-        inputs[name] = rows if name == "series" else rows[rows[shelf.form.subject] == bank]
+    for name, form_index in narrowed(
+        in_force.indexes, sorted(selections, key=lambda selection: selection.form)
+    ).items():
+        rows = form_index.plain_rows()
+        inputs[name] = rows if name == "series" else rows[rows[form_index.form.subject] == bank]
     if "positions" in inputs:  # the other series would tell what other banks hold
         held = set(inputs["positions"]["instrument"].map(series_key))
         inputs["series"] = inputs["series"][inputs["series"]["series"].map(series_key).isin(held)]
     if "balance" in inputs:  # a derived item with a row of its own rests on a filed ratio
-        ratios, cited = in_force.shelves["ratios"].plain_rows(), inputs["balance"].dropna(subset="row")
+        ratios = in_force.indexes["ratios"].plain_rows()
+        cited = inputs["balance"].dropna(subset="row")
         cited = cited.loc[cited["derived"], ["period", "bank"]].assign(ratio="capital_ratio")
         inputs["ratios"] = pd.concat([inputs.get("ratios"), ratios.merge(cited)]).drop_duplicates()
     shown = ["basis", "derived", "file", "sheet", "row"]
@@ -132,13 +138,20 @@ def _inputs(jobs: Sequence[Job], in_force: InForce, bank: str) -> dict[str, pd.D
 
 
 def _parameters(
-    jobs: Sequence[Job], epoch: Epoch, used: Mapping[str, object], inputs: Mapping[str, pd.DataFrame]
+    jobs: Sequence[ModelJob],
+    dated_settings: DatedSettings,
+    used: Mapping[str, object],
+    inputs: Mapping[str, pd.DataFrame],
 ) -> Iterator[tuple[str, object, str]]:
-    sections = tuple(f"{name}." for job in jobs for name in job.model.sections)
+    sections = tuple(f"{name}." for job in jobs for name in job.model.settings)
     lines = set(inputs["liquidity"]["line"]) if "liquidity" in inputs else set()
     for key, value in flattened(used).items():
         path = key.split(".")
         is_idle = path[:2] == ["liquidity", "lines"] and (path[2] not in lines or path[-1] == "meaning")
         if f"{key}.".startswith(sections) and value is not None and not is_idle:
-            source = OWN_SETTING if key in epoch.own else source_of(epoch.settings.jurisdiction, key)
+            source = (
+                OWN_SETTING
+                if key in dated_settings.set_by_user
+                else source_of(dated_settings.settings.jurisdiction, key)
+            )
             yield key, ", ".join(map(str, value)) if isinstance(value, list) else value, source

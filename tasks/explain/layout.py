@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from tasks.explain.evidence import Evidence
-from tasks.language import Language
+from tasks.text.language import Language
 from warehouse.query import Answer
 
 Sections = dict[str, list[Answer | str]]
@@ -43,7 +43,9 @@ def _unnamed(
     evidence: Evidence, bank: str, say: Language
 ) -> tuple[dict[str, pd.DataFrame], dict[str, pd.DataFrame]]:
     """Borrowers and triggers are numbered, by the size of the loan and then of the loss."""
-    inputs, published, numbers = dict(evidence.inputs), dict(evidence.published), dict[str, str]()
+    inputs = dict(evidence.inputs)
+    published = dict(evidence.published)
+    numbers = dict[str, str]()
 
     def unnamed(name: str) -> str:
         return (
@@ -64,7 +66,7 @@ def _unnamed(
 
 def _worded(rows: pd.DataFrame, say: Language) -> pd.DataFrame:
     words = {
-        name: rows[name].map(lambda one, kind=name: say.name(kind, one))
+        name: rows[name].map(lambda word, kind=name: say.name(kind, word))
         for name in ("basis", "part")
         if name in rows
     }

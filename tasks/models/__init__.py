@@ -1,1 +1,1 @@
-"""The models: one file each, listed in `catalogue`."""
+"""The models: a folder each, listed in `catalogue`."""

@@ -1,25 +1,30 @@
-"""Every model, each after those that it follows."""
+"""Every model, in the order in which people are shown them."""
 
 from collections.abc import Collection
+from graphlib import TopologicalSorter
+from typing import Any
 
 from schemas.errors import UsageError
-from schemas.marts.base import Result
+from schemas.marts.base import ModelStatus
+from schemas.marts.watchlist import Watchlist
 from schemas.names import suggestion
 from schemas.settings.sections import Settings
-from tasks.models.cash_flow import CASH_FLOW
-from tasks.models.cca import CCA
-from tasks.models.contagion import CONTAGION
-from tasks.models.fund import FUND
-from tasks.models.horizon import HORIZON
-from tasks.models.indicators import INDICATORS
-from tasks.models.lcr import LCR
-from tasks.models.macro import MACRO
-from tasks.models.market_var import MARKET_VAR
-from tasks.models.nsfr import NSFR
-from tasks.models.resistance import RESISTANCE
-from tasks.models.solvency import SOLVENCY
+from schemas.tables import Table, table_of
+from tasks.models.base.declaration import Model
+from tasks.models.cash_flow.model import CASH_FLOW
+from tasks.models.cca.model import CCA
+from tasks.models.contagion.model import CONTAGION
+from tasks.models.fund.model import FUND
+from tasks.models.horizon.model import HORIZON
+from tasks.models.indicators.model import INDICATORS
+from tasks.models.lcr.model import LCR
+from tasks.models.macro.model import MACRO
+from tasks.models.market_var.model import MARKET_VAR
+from tasks.models.nsfr.model import NSFR
+from tasks.models.resistance.model import RESISTANCE
+from tasks.models.solvency.model import SOLVENCY
 
-MODELS = (
+MODELS: tuple[Model[Any], ...] = (
     INDICATORS,
     SOLVENCY,
     RESISTANCE,
@@ -33,11 +38,13 @@ MODELS = (
     FUND,
     CONTAGION,
 )
+BY_NAME = {model.name: model for model in MODELS}
+RUN_ORDER = tuple(TopologicalSorter({model: model.after for model in MODELS}).static_order())
 
 
 def chosen_models(only: str | None) -> set[str]:
     """The names in `--only`, or all of them."""
-    known = [model.name for model in MODELS]
+    known = list(BY_NAME)
     names = known if only is None else [name.strip().lower() for name in only.split(",") if name.strip()]
     for name in names or [""]:
         if name not in known:
@@ -45,13 +52,20 @@ def chosen_models(only: str | None) -> set[str]:
     return set(names)
 
 
-def model_of(mart: type[Result]) -> str:
-    return next(model.name for model in MODELS if mart in model.writes)
+def in_display_order(names: Collection[str]) -> list[str]:
+    return [name for name in BY_NAME if name in names]
 
 
 def with_followed(names: Collection[str], settings: Settings) -> set[str]:
     wanted = set(names)
-    for model in reversed(MODELS):
+    for model in reversed(RUN_ORDER):
         if model.name in wanted:
             wanted.update(model.follows(settings))
     return wanted
+
+
+def result_tables() -> list[Table]:
+    return [table_of(mart) for model in MODELS for mart in model.writes] + [
+        table_of(ModelStatus),
+        table_of(Watchlist),
+    ]

@@ -4,27 +4,29 @@ from collections.abc import Iterator
 from typing import Any
 
 from schemas.settings.base import flattened
+from schemas.settings.history import settings_history_of
 from schemas.settings.packs import source_of
-from schemas.settings.timeline import timeline_of
-from tasks.differences import largest_first
-from tasks.language import Language, Style
-from tasks.models.catalogue import MODELS
+from tasks.models.catalogue import MODELS, result_tables
 from tasks.report.published import Published
+from tasks.store.differences import largest_first
+from tasks.text.language import Language
 
 _MOST_DIFFERENCES = 60
-_STYLES: dict[str, Style] = {
-    **dict.fromkeys(("ratio", "stressed_ratio", "breaking_growth", "lcr", "nsfr", "pd"), "percent"),
-    **dict.fromkeys(("months", "distance", "lowest_distance"), "number"),
-    **dict.fromkeys(("days_covered", "exceptions"), "days"),
-}
 
 
 def differences(report: Published) -> Iterator[list[str]]:
     """The whole's first, and then the largest."""
-    say, rows = report.say, largest_first(report.marts["differences"])
+    say = report.say
+    rows = largest_first(report.marts["differences"])
     rows = rows.sort_values("level", key=lambda level: level != "system", kind="stable")
+    styles = {
+        (table.name, column.name): column.headline
+        for table in result_tables()
+        for column in table.columns
+        if column.headline
+    }
     for row in rows.head(_MOST_DIFFERENCES).itertuples():
-        style = _STYLES.get(row.measure, "amount")
+        style = styles[row.mart, row.measure]
         figures = [say.number(value, style) for value in (row.official, row.what_if)]
         measure = f"{say.name('table', row.mart)}: {say.label(row.measure, row.mart)}"
         yield [report.name(row.level, row.entity), measure, say.name("scenario", row.detail), *figures]
@@ -32,13 +34,15 @@ def differences(report: Published) -> Iterator[list[str]]:
 
 def assumptions(report: Published) -> list[list[str]]:
     """Table, values and source. Liquidity lines and accounts are listed only where changed."""
-    say, jurisdiction = report.say, report.settings()["jurisdiction"]
-    defaults = flattened(timeline_of({"jurisdiction": jurisdiction}).base.model_dump(mode="json"))
+    say = report.say
+    jurisdiction = report.settings()["jurisdiction"]
+    defaults = flattened(settings_history_of({"jurisdiction": jurisdiction}).base.model_dump(mode="json"))
     tables: dict[tuple[str, str], dict[str, str]] = {}
-    used = [(model.name, model.sections) for model in MODELS if model.name in report.models]
+    used = [(model.name, model.settings) for model in MODELS if model.name in report.models]
     for model, sections in [*used, (None, ("watchlist", "accounts"))]:
         for key, value in flattened(report.settings(model)).items():
-            is_own, (table, _, name) = value != defaults.get(key), key.rpartition(".")
+            is_own = value != defaults.get(key)
+            table, _, name = key.rpartition(".")
             is_bulky = key.startswith(("liquidity.", "accounts."))
             if table and key.split(".")[0] in sections and value is not None and (is_own or not is_bulky):
                 source = (
@@ -46,22 +50,22 @@ def assumptions(report: Published) -> list[list[str]]:
                 )
                 tables.setdefault((table, source), {})[name] = _written(say, value)
     return [
-        [table, "; ".join(f"{name} = {one}" for name, one in own.items()), source]
-        for (table, source), own in tables.items()
+        [table, "; ".join(f"{name} = {written}" for name, written in values.items()), source]
+        for (table, source), values in tables.items()
     ]
 
 
 def _written(say: Language, value: Any) -> str:
     if isinstance(value, list):
-        return " / ".join(_written(say, one) for one in value)
+        return " / ".join(_written(say, item) for item in value)
     return say.formatted(value, "{:.10g}") if isinstance(value, float) else str(value)
 
 
 def files(report: Published) -> list[list[str]]:
     read = report.marts["run_files"]
-    own = set(read.loc[read["run_id"].isin(report.marts["model_status"]["run_id"].unique()), "file_id"])
+    file_ids = set(read.loc[read["run_id"].isin(report.marts["model_status"]["run_id"].unique()), "file_id"])
     rows = report.marts["files"]
     return [
-        [one.name, str(one.form), f"{one.loaded_at:%Y-%m-%d}", one.checksum[:16]]
-        for one in rows[rows["file_id"].isin(own)].itertuples()
+        [file.name, str(file.form), f"{file.loaded_at:%Y-%m-%d}", file.checksum[:16]]
+        for file in rows[rows["file_id"].isin(file_ids)].itertuples()
     ]

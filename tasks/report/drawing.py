@@ -16,8 +16,12 @@ from matplotlib.dates import num2date
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from tasks.export import printable
-from tasks.language import Language, Style
+from schemas.tables import Style
+from tasks.models.base.headlines import ROUNDING
+from tasks.report.published import Published
+from tasks.report.selection import ranked
+from tasks.text.export import printable
+from tasks.text.language import Language
 
 Axes = Any  # Matplotlib's own types cannot tell a figure from a part of one
 BLUE, ORANGE, GREY, INK = "#0072b2", "#d55e00", "#b9c0c7", "#1d2733"
@@ -74,7 +78,8 @@ def finished(key: str, figure: Any, **words: object) -> Chart:
     text = io.StringIO()
     figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     svg = text.getvalue()
-    box, body = re.search(r'viewBox="[^"]*"', svg), svg[svg.index(">", svg.index("<svg")) + 1 :]
+    box = re.search(r'viewBox="[^"]*"', svg)
+    body = svg[svg.index(">", svg.index("<svg")) + 1 :]
     body = re.sub(r"<style.*?</style>|(?<=<g) id=\"[^\"]*\"|(?<=\n) +", "", body, flags=re.DOTALL)
     body = re.sub(r"""(?<=style=")([^"<>]*?)'DejaVu Sans'[^";]*""", r"\1sans-serif", body)
     return Chart(key, f'<svg {box[0] if box else ""} role="img" aria-labelledby="chart-{key}">{body}', words)
@@ -129,14 +134,16 @@ def bars(
     notes: Sequence[str] = (),
 ) -> Figure:
     """The first bar is the whole's, unless there are `notes` to write in place of the figures."""
-    axes, reach = _rows(list(values.index), say, style, axis_label), _reach(values, limit)
-    colours = [ORANGE if limit is not None and value < limit - 1e-9 else BLUE for value in values]
+    axes = _rows(list(values.index), say, style, axis_label)
+    reach = _reach(values, limit)
+    colours = [ORANGE if limit is not None and value < limit - ROUNDING else BLUE for value in values]
     drawn = axes.barh(
         range(len(values)), values.clip(upper=reach), 0.68, color=colours if notes else [INK, *colours[1:]]
     )
-    labels = notes or ["» " * bool(value > reach) + say.number(value, style) for value in values]
+    labels = notes or [("» " if value > reach else "") + say.number(value, style) for value in values]
     axes.bar_label(drawn, labels, padding=3, fontsize=7.5, bbox={"color": "white", "pad": 0.8})
-    low, high = min(values.min(), 0), max(reach, limit or 0, 0) or 1
+    low = min(values.min(), 0)
+    high = max(reach, limit or 0, 0) or 1
     axes.set_xlim(low - 0.14 * (high - low) * (low < 0), high + (0.45 if notes else 0.17) * (high - low))
     legend(axes, _limit(axes, say, limit, style))
     return axes.figure
@@ -146,8 +153,10 @@ def dots(
     table: pd.DataFrame, say: Language, style: Style, limit: float | None = None, axis_label: str = ""
 ) -> Figure:
     """A row for each label, and a marker for each column, in the colours that `curves` would give."""
-    axes, reach = _rows(list(table.index), say, style, axis_label), _reach(table, limit)
-    shown, rows = table.clip(upper=reach), np.arange(len(table))
+    axes = _rows(list(table.index), say, style, axis_label)
+    reach = _reach(table, limit)
+    shown = table.clip(upper=reach)
+    rows = np.arange(len(table))
     offsets = np.linspace(-0.16, 0.16, table.shape[1])  # so that equal figures do not hide each other
     axes.hlines(rows, shown.min(axis=1), shown.max(axis=1), color=GREY, linewidth=1.5)
     entries = [
@@ -168,8 +177,10 @@ def dots(
 def stacked(
     table: pd.DataFrame, say: Language, style: Style, axis_label: str = "", side_by_side: bool = False
 ) -> Figure:
-    axes, entries = _rows(list(table.index), say, style, axis_label), []
-    height, start = 0.8 / table.shape[1] if side_by_side else 0.68, np.zeros(len(table))
+    axes = _rows(list(table.index), say, style, axis_label)
+    entries = []
+    height = 0.8 / table.shape[1] if side_by_side else 0.68
+    start = np.zeros(len(table))
     for at, ((name, values), colour) in enumerate(zip(table.fillna(0).items(), cycle(COLOURS))):
         rows = np.arange(len(table)) + side_by_side * (at + 0.5 - table.shape[1] / 2) * height
         drawn = axes.barh(
@@ -206,7 +217,7 @@ def curves(
         axes.plot(values.index, values, color=GREY, linewidth=0.6)
     entries = []
     for at, ((name, values), colour, dash) in enumerate(
-        zip(named, cycle((first, *(one for one in COLOURS if one != first))), cycle(DASHES))
+        zip(named, cycle((first, *(colour for colour in COLOURS if colour != first))), cycle(DASHES))
     ):
         is_alone = values.notna() & values.shift().isna() & values.shift(-1).isna()
         [line] = axes.plot(
@@ -226,8 +237,22 @@ def curves(
 def over_time(axes: Axes, is_daily: bool = False) -> None:
     """A month is marked at its end, where its figure is. Daily figures get whole dates."""
     axes.margins(x=0.015)
-    start, end = (num2date(one).date() for one in axes.get_xlim())
+    start, end = (num2date(limit).date() for limit in axes.get_xlim())
     is_long = (end - start).days > 70
     marks = pd.date_range(start, end, freq="ME" if is_long else "D")[::-1]
     marks = marks[:: -(-len(marks) // (4 if is_daily else 6))]
     axes.set_xticks(marks, marks.strftime("%Y-%m-%d" if is_daily else "%Y-%m"))
+
+
+def bar_chart(
+    report: Published,
+    key: str,
+    rows: pd.DataFrame,
+    column: str,
+    style: Style,
+    limit: float | None,
+    lowest: bool = True,
+) -> Iterator[Chart]:
+    if len(shown := ranked(report, rows, column, lowest)):
+        unit = report.unit if style == "amount" else ""
+        yield finished(key, bars(shown[column], report.say, style, limit, unit))

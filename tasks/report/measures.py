@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from schemas.periods import month_number, shift
-from schemas.tables import table_of
-from tasks.language import Language, Style
-from tasks.models.catalogue import MODELS
-from tasks.models.kit.declaration import Headline
+from schemas.tables import Style, table_of
+from tasks.models.base.headlines import Headline
+from tasks.models.catalogue import BY_NAME, MODELS
 from tasks.report.published import Published, banks_of
+from tasks.text.language import Language
 
 _SHADES = 5
 _SPARK = (110, 20)
@@ -64,14 +64,19 @@ class Measure:
         return max(self._histories[level, entity].keys() - {self.report.period}, default=None)
 
     def of(self, level: str, entity: str) -> Reading | None:
-        history, say, style = self._histories.get((level, entity), {}), self.report.say, self.headline.style
+        history = self._histories.get((level, entity), {})
+        say = self.report.say
+        style = self.headline.style
         if self.report.period not in history:
             return None
-        (value, basis), previous = history[self.report.period], self._previous(level, entity)
+        value, basis = history[self.report.period]
+        previous = self._previous(level, entity)
         change = _change(say, value - history[previous][0], style) if previous else ""
         if change and previous and previous != shift(self.report.period, -1):
             change += f" {say('report.since', month=say.month(previous))}"
-        line = _spark({month_number(period): own for period, (own, _) in history.items() if own == own})
+        line = _spark(
+            {month_number(period): figure for period, (figure, _) in history.items() if figure == figure}
+        )
         return Reading(say.number(value, style), change, basis == "estimated", line)
 
     @cached_property
@@ -81,7 +86,8 @@ class Measure:
     @property
     def coverage(self) -> str:
         """A warning, if the whole lacks some banks, or has others than in the earlier period."""
-        whole, say = self.report.of_whole(self.rows).set_index("period"), self.report.say
+        whole = self.report.of_whole(self.rows).set_index("period")
+        say = self.report.say
         now = whole.loc[self.report.period]
         if previous := self._previous(*self.report.whole):
             before = banks_of(self.rows[self.rows["period"] == previous])
@@ -113,21 +119,21 @@ class Measure:
 
     @cached_property
     def flagged(self) -> set[str]:
-        signals = self.report.marts["watchlist"]
-        is_own = (signals["signal"] == self.headline.signal) & (
-            signals["detail"] == "".join(map(str, self.case))
-        )
-        return set(signals.loc[is_own, "entity"])
+        """The banks that this figure puts on the watchlist."""
+        names = [signal.name for signal in BY_NAME[self.model].signals if signal.is_same_as(self.headline)]
+        rows = self.report.marts["watchlist"]
+        is_fired = rows["signal"].isin(names) & (rows["detail"] == "".join(map(str, self.case)))
+        return set(rows.loc[is_fired, "entity"])
 
 
 def every_case(report: Published) -> Iterator[Measure]:
     for model in MODELS:
         for headline in model.headlines:
             rows = headline.figures(report.history[table_of(headline.mart).name])
-            for case, own in rows.groupby(list(headline.by)) if headline.by else [((), rows)]:
-                if (own["period"] == report.period).any():
+            for case, of_case in rows.groupby(list(headline.by)) if headline.by else [((), rows)]:
+                if (of_case["period"] == report.period).any():
                     label = report.say.headline(headline.name, dict(zip(headline.by, case, strict=True)))
-                    yield Measure(report, model.name, headline, label, case, own)
+                    yield Measure(report, model.name, headline, label, case, of_case)
 
 
 def worst_cases(measures: list[Measure]) -> list[Measure]:
@@ -138,16 +144,17 @@ def worst_cases(measures: list[Measure]) -> list[Measure]:
         return -np.inf if np.isnan(value) else -value if measure.headline.worst == "lowest" else value
 
     cases = {
-        one.model: one.case
-        for one in sorted(
-            (one for one in measures if one.headline == _first(measures, one.model)), key=badness
+        measure.model: measure.case
+        for measure in sorted(
+            (measure for measure in measures if measure.headline == _first(measures, measure.model)),
+            key=badness,
         )
     }
-    return [one for one in measures if one.case == cases[one.model]]
+    return [measure for measure in measures if measure.case == cases[measure.model]]
 
 
 def _first(measures: list[Measure], model: str) -> Headline:
-    return next(one.headline for one in measures if one.model == model)
+    return next(measure.headline for measure in measures if measure.model == model)
 
 
 def _change(say: Language, moved: float, style: Style) -> str:
@@ -156,7 +163,8 @@ def _change(say: Language, moved: float, style: Style) -> str:
     figure = (
         say.formatted(100 * moved, "{:z,.1f}") if style == "percent" else say.number(round(moved, 2), style)
     )
-    figure = "+" * (moved > 0 and bool(figure.strip("0.,"))) + figure
+    if moved > 0 and figure.strip("0.,"):
+        figure = f"+{figure}"
     return say("report.points", change=figure) if style == "percent" else figure
 
 
@@ -164,9 +172,15 @@ def _spark(history: dict[int, float]) -> str:
     """A gap in the months breaks the line. It spans at least a fifth of the level, so noise stays flat."""
     if not any(month - 1 in history for month in history):
         return ""
-    (width, height), first, low, high = _SPARK, min(history), min(history.values()), max(history.values())
-    months, span, path = max(history) - first, max(high - low, abs(high) / 5, 0.01), ""
+    width, height = _SPARK
+    first = min(history)
+    low = min(history.values())
+    high = max(history.values())
+    months = max(history) - first
+    span = max(high - low, abs(high) / 5, 0.01)
+    path = ""
     for month, value in sorted(history.items()):
-        x, y = width * (month - first) / months, height * (0.5 - (value - (low + high) / 2) / span)
+        x = width * (month - first) / months
+        y = height * (0.5 - (value - (low + high) / 2) / span)
         path += f"{'L' if month - 1 in history else 'M'}{x:.0f} {y:.1f}h0"
     return path

@@ -5,45 +5,30 @@ from typing import Any
 
 import pandas as pd
 
-from tasks.language import Language, Style
-from tasks.models.catalogue import MODELS
-from tasks.report.published import Published, banks_of
+from tasks.models.base.headlines import Signal
+from tasks.models.catalogue import MODELS, in_display_order
+from tasks.report.model_parts import caveats_of
+from tasks.report.published import Published, banks_of, star
+from tasks.stress.watchlist import SIGNALS
+from tasks.text.language import Language
+from tasks.text.messages import listing, translated
 
-_SIGNALS: dict[str, Style] = {
-    "solvency": "percent",
-    "provision_coverage": "percent",
-    "lcr": "percent",
-    "nsfr": "percent",
-    "survival_horizon": "days",
-    "liquidity_distance": "number",
-    "resistance": "number",
-    "distance_to_distress": "number",
-    "backtest": "days",
-    "fund": "amount",
-    "contagion": "amount",
-    "missing_filing": "days",
-}
-_WITHOUT_FIGURE = ("backtest", "fund", "contagion", "missing_filing")
 _MOST_NAMES = 5
 
 
-def _worst_signals(report: Published) -> Iterator[tuple[str, list[dict[str, Any]]]]:
+def _worst_signals(report: Published) -> Iterator[tuple[Signal, list[dict[str, Any]]]]:
     """For each signal, each bank's worst row, the weakest bank first."""
     rows = report.marts["watchlist"]
-    for signal in _SIGNALS:
-        own = rows[rows["signal"] == signal]
-        badness = own["value"] - own["threshold"] if signal == "fund" else own["value"]
-        own = own.loc[
-            badness.sort_values(ascending=signal not in ("backtest", "contagion"), kind="stable").index
-        ]
-        if len(own):
-            yield signal, own.drop_duplicates("entity").to_dict("records")
+    for signal in SIGNALS:
+        fired = rows[rows["signal"] == signal.name]
+        if len(fired):
+            fired = fired.loc[signal.weakness(fired).sort_values(kind="stable").index]
+            yield signal, fired.drop_duplicates("entity").to_dict("records")
 
 
-def _figures(say: Language, signal: str, row: dict[str, Any]) -> dict[str, str]:
-    kind = "method" if signal == "backtest" else "scenario"
-    figures = {name: say.number(row[name], _SIGNALS[signal]) for name in ("value", "threshold")}
-    return {**figures, "detail": say.name(kind, row["detail"])}
+def _figures(say: Language, signal: Signal, row: dict[str, Any]) -> dict[str, str]:
+    figures = {name: say.number(row[name], signal.style) for name in ("value", "threshold")}
+    return {**figures, "detail": say.name(signal.detail_words or signal.detail, row["detail"])}
 
 
 def watchlist(report: Published) -> Iterator[str]:
@@ -51,43 +36,44 @@ def watchlist(report: Published) -> Iterator[str]:
     for signal, rows in _worst_signals(report):
         names = [
             row["entity"]
-            + ("" if signal in _WITHOUT_FIGURE else f" ({_figures(say, signal, row)['value']})")
-            + "*" * (row["basis"] == "estimated")
+            + (f" ({_figures(say, signal, row)['value']})" if signal.shows_figures else "")
+            + star(row["basis"])
             for row in rows
         ]
         count = say("report.one_bank") if len(rows) == 1 else say("report.banks", n=len(rows))
         sentence = say(
-            f"watch_{'one' if len(rows) == 1 else 'many'}.{signal}",
+            f"watch_{'one' if len(rows) == 1 else 'many'}.{signal.name}",
             banks=count,
             **_figures(say, signal, rows[0]),
         )
-        yield f"{sentence}: {say.listing(names, _MOST_NAMES)}."
+        yield f"{sentence}: {listing(say, names, _MOST_NAMES)}."
 
 
 def signals_by_bank(report: Published) -> dict[str, list[str]]:
     sentences: dict[str, list[str]] = {}
     for signal, rows in _worst_signals(report):
         for row in rows:
-            sentence = report.say(f"signal.{signal}", **_figures(report.say, signal, row))
-            caveat = f" {report.say('report.no_breach')}" * (row["basis"] == "estimated")
-            sentences.setdefault(row["entity"], []).append(sentence + caveat)
+            sentence = report.say(f"signal.{signal.name}", **_figures(report.say, signal, row))
+            if row["basis"] == "estimated":
+                sentence += f" {report.say('report.no_breach')}"
+            sentences.setdefault(row["entity"], []).append(sentence)
     return sentences
 
 
 def gaps(report: Published) -> Iterator[str]:
-    say, status, state = report.say, report.marts["model_status"], report.marts["periods"].iloc[0]
+    say = report.say
+    status = report.marts["model_status"]
+    state = report.marts["periods"].iloc[0]
     banks = banks_of(status)
 
     def models(names: Any) -> str:
-        return say.listing(
-            [say.name("model", one.name) for one in MODELS if one.name in set(names)], len(MODELS)
-        )
+        return ", ".join(say.name("model", name) for name in in_display_order(set(names)))
 
     if len(failed := banks[banks["status"] == "failed"]):
         yield say(
             "gap.failed",
             models=models(failed["model"]),
-            banks=say.listing(list(failed["entity"].unique()), _MOST_NAMES),
+            banks=listing(say, failed["entity"].unique(), _MOST_NAMES),
         )
     if state["stale"]:
         yield say("gap.closed_stale" if state["closed"] else "gap.stale")
@@ -95,10 +81,10 @@ def gaps(report: Published) -> Iterator[str]:
     if len(
         rejected := filings.loc[(filings["status"] == "rejected") & ~filings["superseded"], "bank"].dropna()
     ):
-        yield say("gap.rejected", banks=say.listing(list(rejected.unique()), _MOST_NAMES))
+        yield say("gap.rejected", banks=listing(say, rejected.unique(), _MOST_NAMES))
     files = report.marts["files"]
     if len(unread := files.loc[files["outstanding"] & files["form"].isna(), "name"]):
-        yield say("gap.unreadable", files=say.listing(list(unread), 3))
+        yield say("gap.unreadable", files=listing(say, unread, 3))
     if idle := set(status["model"]) - set(report.models) - set(failed["model"]):
         yield say("gap.no_inputs", models=models(idle))
     if not_run := {model.name for model in MODELS} - set(status["model"]):
@@ -108,39 +94,43 @@ def gaps(report: Published) -> Iterator[str]:
         yield say(
             "gap.skipped",
             models=models(skipped["model"]),
-            banks=say.listing(list(skipped["entity"].unique()), _MOST_NAMES),
+            banks=listing(say, skipped["entity"].unique(), _MOST_NAMES),
         )
     if estimated := set(status.loc[status["basis"] == "estimated", "model"]):
         yield say("gap.estimated", models=models(estimated))
-    if "solvency" in report.models and (
-        omitted := set(",".join(report.marts["solvency"]["omitted"]).split(",")) - {""}
-    ):
-        yield say("gap.omitted", inputs=", ".join(sorted(omitted)))
-    if report.marts["findings"]["message"].str.startswith("The solvency test runs on").any():
-        origin = report.settings("solvency")["solvency"]["defaults_from"]
-        yield say("gap.calibration", country=origin["jurisdiction"].title(), year=origin["year"])
+    for model in report.models:
+        yield from caveats_of(model, report)
     if len(revisions := report.marts["revisions"]):
         yield say("gap.revised", n=say.number(len(revisions), "days"))
 
 
 def reasons(report: Published) -> list[list[str]]:
     """Why banks have no result: models, status, banks and reason."""
-    say, banks = report.say, banks_of(report.marts["model_status"])
-    left_out = banks[banks["status"] != "ok"].groupby(["status", "reason", "model"])["entity"].agg(tuple)
+    say = report.say
+    banks = banks_of(report.marts["model_status"])
+    banks_left_out = banks[banks["status"] != "ok"]
+    worded = _worded(say, banks_left_out, "reason")
+    left_out = banks_left_out.groupby(["status", "reason", "model"])["entity"].agg(tuple)
     return [
         [
-            ", ".join(say.name("model", name) for name in own["model"]),
+            ", ".join(say.name("model", name) for name in models["model"]),
             say(f"status.{status}"),
             say("report.every_bank")
             if 1 < len(names) == banks["entity"].nunique()
-            else say.listing(list(names), 12),
-            say.message(reason),
+            else listing(say, names, 12),
+            worded[reason],
         ]
-        for (status, reason, names), own in left_out.reset_index().groupby(["status", "reason", "entity"])
+        for (status, reason, names), models in left_out.reset_index().groupby(["status", "reason", "entity"])
     ]
 
 
 def warnings(report: Published) -> list[str]:
     findings: pd.DataFrame = report.marts["findings"]
     findings = findings[findings["severity"] != "info"].sort_values("severity", kind="stable")
-    return [report.say.message(message) for message in findings["message"].unique()]
+    return list(_worded(report.say, findings, "message").values())
+
+
+def _worded(say: Language, rows: pd.DataFrame, column: str) -> dict[str, str]:
+    """Each distinct message of a column, by its English text."""
+    stored = rows.groupby(column, sort=False)[[f"{column}_key", f"{column}_values"]].first()
+    return {text: translated(say, text, key, values) for text, key, values in stored.itertuples()}

@@ -5,30 +5,17 @@ from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from tasks.export import printable
-from tasks.language import Language
-from tasks.report import appendix, balance_charts, market_charts, notices
+from tasks.report import appendix, notices
 from tasks.report.drawing import Chart, house_style
 from tasks.report.measures import Measure, every_case, worst_cases
+from tasks.report.model_parts import charts_of, marts_over_time
 from tasks.report.published import Published, banks_of
 from tasks.report.selection import MOST_ROWS
+from tasks.text.export import printable
+from tasks.text.language import Language
 from warehouse.workspace import Workspace
 
-_CHARTS = {
-    "indicators": balance_charts.indicators,
-    "solvency": balance_charts.solvency,
-    "resistance": balance_charts.resistance,
-    "lcr": balance_charts.lcr,
-    "nsfr": balance_charts.nsfr,
-    "horizon": balance_charts.horizon,
-    "cash_flow": balance_charts.cash_flow,
-    "market_var": market_charts.market_var,
-    "cca": market_charts.cca,
-    "macro": market_charts.macro,
-    "fund": balance_charts.fund,
-    "contagion": balance_charts.contagion,
-}
-_MOST_POOLS = 6
+_MOST_AGGREGATES = 6
 
 
 @dataclass(frozen=True)
@@ -38,8 +25,8 @@ class Section:
     charts: list[Chart]
 
 
-def write_report(workspace: Workspace, period: str, language: str) -> None:
-    text = rendered(Published.read(workspace.marts_file, period, Language(language)))
+def write_page(workspace: Workspace, period: str, language: str) -> None:
+    text = rendered(Published.read(workspace.marts_file, period, Language(language), marts_over_time()))
     workspace.reports.mkdir(mode=0o700, exist_ok=True)
     path = workspace.report_file(period, language)
     draft = path.with_name(f".{path.name}.new")
@@ -52,11 +39,13 @@ def write_report(workspace: Workspace, period: str, language: str) -> None:
 
 
 def rendered(report: Published) -> str:
-    every, signals = list(every_case(report)), notices.signals_by_bank(report)
-    measures, status = worst_cases(every), report.marts["model_status"]
+    every = list(every_case(report))
+    signals = notices.signals_by_bank(report)
+    measures = worst_cases(every)
+    status = report.marts["model_status"]
     groups = banks_of(status).groupby("entity")["bank_group"].first().fillna("").to_dict()
     covered = status[(status["status"] == "ok") & (status["level"] != "bank")]
-    pools = covered.sort_values(["level", "entity"], ascending=[False, True])
+    aggregates = covered.sort_values(["level", "entity"], ascending=[False, True])
     with house_style():
         sections = list(_sections(report, every))
     environment = Environment(
@@ -73,12 +62,14 @@ def rendered(report: Published) -> str:
         what_if=report.marts["publication"]["what_if"].fillna("").iloc[0],
         measures=measures,
         sections=sections,
-        pools=list(dict.fromkeys(zip(pools["level"], pools["entity"], strict=True)))[:_MOST_POOLS],
+        aggregates=list(dict.fromkeys(zip(aggregates["level"], aggregates["entity"], strict=True)))[
+            :_MOST_AGGREGATES
+        ],
         banks=sorted(
             groups,
             key=lambda bank: (
                 -len(signals.get(bank, ())),
-                -sum(one.shades.get(bank, 0) for one in measures),
+                -sum(measure.shades.get(bank, 0) for measure in measures),
                 bank,
             ),
         ),
@@ -93,5 +84,6 @@ def rendered(report: Published) -> str:
 
 def _sections(report: Published, every: list[Measure]) -> Iterator[Section]:
     for model in report.models:
-        charts = list(_CHARTS[model](report)) if model in _CHARTS else []
-        yield Section(model, [one for one in every if one.model == model], charts)
+        yield Section(
+            model, [measure for measure in every if measure.model == model], charts_of(model, report)
+        )

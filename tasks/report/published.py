@@ -1,6 +1,7 @@
 """What the marts hold for one period, and for the three years up to it."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -8,11 +9,12 @@ from typing import Any
 
 import pandas as pd
 
+from schemas.marts.base import Result
+from schemas.marts.records import Filings, Findings, Periods, Revisions, Runs
 from schemas.periods import shift
-from schemas.tables import table_of
-from tasks.language import Language
-from tasks.models.catalogue import MODELS
-from tasks.publish import result_tables
+from schemas.tables import Table, table_of
+from tasks.models.catalogue import in_display_order, result_tables
+from tasks.text.language import Language
 from warehouse.query import reading_marts
 
 HISTORY_MONTHS = 36
@@ -28,24 +30,21 @@ class Published:
     history: dict[str, pd.DataFrame]
 
     @classmethod
-    def read(cls, path: Path, period: str, say: Language) -> "Published":
-        followed = {table_of(one.mart).name for model in MODELS for one in model.headlines} | {"cca_daily"}
-        monthly = [
-            *(table.name for table in result_tables()),
-            "periods",
-            "runs",
-            "findings",
-            "revisions",
-            "filings",
-        ]
+    def read(cls, path: Path, period: str, say: Language, over_time: Iterable[type[Result]]) -> "Published":
+        def of_periods(table: Table, first: str) -> pd.DataFrame:
+            """With every column declared, although marts from an earlier release may lack some."""
+            return read(table.name, first, period).reindex(columns=table.column_names)
+
+        monthly = [*result_tables(), *map(table_of, (Periods, Runs, Findings, Revisions, Filings))]
         with reading_marts(path) as read:
-            marts = {name: read(name, period) for name in monthly}
-            marts |= {name: read(name) for name in ("publication", "banks", "files", "run_files")}
-            if marts["publication"]["what_if"].notna().any():
-                marts["differences"] = read("differences")
-            if marts["periods"][["closed", "stale"]].all(axis=None):  # the others tell of later filings
-                marts["findings"] = marts["findings"].dropna(subset="run_id")
-            history = {name: read(name, shift(period, 1 - HISTORY_MONTHS), period) for name in followed}
+            marts = {table.name: of_periods(table, period) for table in monthly}
+            marts |= {
+                name: read(name) for name in ("publication", "banks", "files", "run_files", "differences")
+            }
+            first = shift(period, 1 - HISTORY_MONTHS)
+            history = {table.name: of_periods(table, first) for table in map(table_of, over_time)}
+        if marts["periods"][["closed", "stale"]].all(axis=None):  # the others tell of later filings
+            marts["findings"] = marts["findings"].dropna(subset="run_id")
         return cls(period, say, marts, history)
 
     @cached_property
@@ -58,7 +57,8 @@ class Published:
 
     @cached_property
     def _settings(self) -> dict[str | None, dict[str, Any]]:
-        runs, status = self.marts["runs"].set_index("run_id"), self.marts["model_status"]
+        runs = self.marts["runs"].set_index("run_id")
+        status = self.marts["model_status"]
         used = {None: self.run.name, **dict(zip(status["model"], status["run_id"], strict=True))}
         return {model: json.loads(runs.at[run_id, "settings"]) for model, run_id in used.items()}
 
@@ -70,9 +70,7 @@ class Published:
     def models(self) -> list[str]:
         """Those with a result."""
         status = self.marts["model_status"]
-        return [
-            model.name for model in MODELS if model.name in set(status.loc[status["status"] == "ok", "model"])
-        ]
+        return in_display_order(set(status.loc[status["status"] == "ok", "model"]))
 
     @cached_property
     def whole(self) -> tuple[str, str]:
@@ -98,3 +96,7 @@ class Published:
 
 def banks_of(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["level"] == "bank"]
+
+
+def star(basis: str) -> str:
+    return "*" if basis == "estimated" else ""

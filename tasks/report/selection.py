@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
-from tasks.report.published import Published, banks_of
+from tasks.report.published import Published, banks_of, star
 
 MOST_ROWS, _MOST_NAMED, _MOST_BEHIND = 24, 4, 40
 
@@ -15,9 +16,7 @@ def ranked(report: Published, rows: pd.DataFrame, column: str, lowest: bool = Tr
     banks = banks_of(rows).sort_values(column, ascending=lowest, kind="stable").head(MOST_ROWS)
     shown = pd.concat([report.of_whole(rows), banks])
     names = zip(shown["level"], shown["entity"], shown["basis"], strict=True)
-    return shown.set_axis(
-        [report.name(level, name) + "*" * (basis == "estimated") for level, name, basis in names]
-    )
+    return shown.set_axis([report.name(level, name) + star(basis) for level, name, basis in names])
 
 
 def across(shown: pd.DataFrame, rows: pd.DataFrame, by: str, column: str) -> pd.DataFrame:
@@ -39,3 +38,10 @@ def paths(
     banks = [(bank, path(by_bank[bank])) for bank in order if bank in by_bank]
     whole = (report.name(*report.whole), path(report.of_whole(rows)))
     return [whole, *banks[:_MOST_NAMED]], [values for _, values in banks[_MOST_NAMED:]]
+
+
+def share_of_first(rows: pd.DataFrame, x: str, figure: str, base: str) -> pd.Series:
+    """A curve of `figure` along `x`, as a share of `base` at its start."""
+    rows = rows.sort_values(x)
+    first = rows[base].iloc[0] if len(rows) else 0
+    return rows.set_index(x)[figure] / (first if first > 0 else np.nan)

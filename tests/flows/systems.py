@@ -3,15 +3,15 @@
 import functools
 from importlib.resources import files
 
-from tasks.publish import result_tables
-from tasks.simulation.forms import simulated_forms
+from tasks.models.catalogue import result_tables
+from tasks.setup.simulation.forms import simulated_forms
 
 FIRST, LAST = "2024-10", "2024-12"
 _forms = functools.cache(lambda: simulated_forms(banks=5, listed=3, months=44))
 
 
 def filled(space, until=LAST):
-    (space.root / "aguante.toml").write_bytes((files("tasks.simulation") / "demo.toml").read_bytes())
+    (space.root / "aguante.toml").write_bytes((files("tasks.setup.simulation") / "demo.toml").read_bytes())
     for name, rows in _forms().items():
         months = rows["date"].dt.strftime("%Y-%m") if "date" in rows else rows.get("period")
         space.file(f"{name}.csv", rows if months is None else rows[months <= until])

@@ -90,9 +90,9 @@ def test_a_real_dask_scheduler_with_two_workers_gives_the_same_marts(backfilled,
     ("moment", "number", "status"),
     [
         ("warehouse.loading _store_rejected 2", signal.SIGKILL, -9),
-        ("tasks.running.store watchlists 2", signal.SIGKILL, -9),
+        ("tasks.store.results watchlists 2", signal.SIGKILL, -9),
         ("warehouse.publish _write 20", signal.SIGKILL, -9),
-        ("tasks.running.store watchlists 2", signal.SIGINT, 130),
+        ("tasks.store.results watchlists 2", signal.SIGINT, 130),
     ],
     ids=["kill in ingest", "kill in models", "kill in publishing", "ctrl-c"],
 )
@@ -115,9 +115,11 @@ def test_a_kill_leaves_the_old_marts_whole_and_the_next_run_finishes(
 
 
 def test_a_dead_worker_is_a_clear_error_and_what_was_stored_is_kept(space, monkeypatch):
-    from flows.pipeline import Pipeline  # Prefect reads its server's address as it is imported
+    from tasks.store import task as store_task  # Prefect reads its server's address as it is imported
 
-    store = Pipeline._store
+    pass
+
+    store = store_task.store_periods
 
     def store_and_kill(*arguments):
         store(*arguments)
@@ -125,7 +127,7 @@ def test_a_dead_worker_is_a_clear_error_and_what_was_stored_is_kept(space, monke
             worker.kill()
 
     with monkeypatch.context() as patch:
-        patch.setattr(Pipeline, "_store", store_and_kill)
+        patch.setattr(store_task, "store_periods", store_and_kill)
         assert "A worker died" in filled(space).backfill("2022-01", LAST, "--only", "lcr", status=1).err
     assert " 0 up to date" not in space.backfill("2022-01", LAST, "--only", "lcr").out
     assert len(space.rows("FROM periods WHERE NOT stale")) == 36

@@ -4,7 +4,7 @@ import tomllib
 import pytest
 
 from schemas.forms import FORMS
-from schemas.settings.timeline import read_timeline, timeline_of
+from schemas.settings.history import read_settings, settings_history_of
 
 
 @pytest.mark.parametrize("jurisdiction", ["basel", "ecuador"])
@@ -15,9 +15,9 @@ def test_init_makes_a_private_workspace_whose_commented_settings_are_valid(aguan
     assert not list((root / "inbox").iterdir())
     assert {path.stem for path in (root / "templates").iterdir()} == set(FORMS)
     text = re.sub(r"(?m)^# (?=\[|[\w.]+ = )", "", (root / "aguante.toml").read_text())
-    pack, uncommented = read_timeline(root / "aguante.toml").base, timeline_of(tomllib.loads(text))
+    pack, uncommented = read_settings(root / "aguante.toml").base, settings_history_of(tomllib.loads(text))
     assert (uncommented.base.solvency, uncommented.base.unit) == (pack.solvency, pack.unit)
-    assert len(uncommented.epochs) == 2
+    assert len(uncommented.dated) == 2
 
 
 def test_init_leaves_a_workspace_alone(aguante, space):
@@ -66,6 +66,18 @@ def test_the_demo_refuses_a_folder_in_use(aguante, space):
 
 def test_a_fault_of_its_own_is_no_traceback(aguante, monkeypatch, tmp_path):
     monkeypatch.delenv("AGUANTE_DEBUG")
-    monkeypatch.setattr("tasks.scaffold.create_workspace", lambda *_: 1 / 0)
+    monkeypatch.setattr("tasks.setup.scaffold.create_workspace", lambda *_: 1 / 0)
     outcome = aguante("init", tmp_path / "w")
     assert (outcome.status, "a fault of its own (ZeroDivisionError" in outcome.err) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ("macro.paths = 10_000_000_000", "1000000"),
+        ("macro.scenarios.x.shocks = { oil = 1.0 }", '"oil" is not in macro.variables'),
+    ],
+)
+def test_impossible_settings_are_refused_at_once(space, settings, words):
+    space.settings(settings)
+    assert words in space.run(status=2).err

@@ -6,7 +6,7 @@ from tests.flows.systems import liquidity, ratios, results
 
 
 def upgrade(monkeypatch):
-    for module in ("tasks.running.jobs", "tasks.running.store", "tasks.watchlist"):
+    for module in ("tasks.stress.jobs", "tasks.store.results", "tasks.stress.watchlist"):
         monkeypatch.setattr(f"{module}.__version__", "99.0")
 
 

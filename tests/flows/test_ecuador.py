@@ -7,8 +7,8 @@ import pytest
 
 from aguante.liquidity.stable_funding import SOURCES, USES
 from schemas.identity import BankNames
+from schemas.settings.history import settings_history_of
 from schemas.settings.packs import pack_registry
-from schemas.settings.timeline import timeline_of
 
 BANKS = {"2015-02": 23, "2017-05": 23, "2023-02": 24, "2025-09": 23, "2026-05": 23}
 LIQUIDITY = {
@@ -31,8 +31,7 @@ def ecuador(new_space, real_data):
     space = new_space("ecuador")
     for path in sorted((real_data / "ecuador" / "bulletins").iterdir()):
         space.file(path.name, path.read_bytes())
-    for period in (*BANKS, "2026-04"):
-        space.run("--period", period)
+    space.backfill(min(BANKS), max(BANKS))
     return space
 
 
@@ -116,12 +115,14 @@ def test_every_bank_and_cooperative_has_each_liquidity_measure_as_an_estimate(ec
         f"SELECT period, count({measure}) FROM {mart} WHERE level = 'bank' AND basis = 'estimated' GROUP BY 1"
     )
     assert ecuador.pairs(sql) == BANKS | {"2026-04": 43}
-    pools = ecuador.pairs(f"SELECT level, entity FROM {mart} WHERE period = '2026-04' AND level <> 'bank'")
-    assert pools == {"group": "cooperatives"}
+    aggregates = ecuador.pairs(
+        f"SELECT level, entity FROM {mart} WHERE period = '2026-04' AND level <> 'bank'"
+    )
+    assert aggregates == {"group": "cooperatives"}
 
 
 def test_both_sides_of_the_derived_liquidity_form_add_up_to_the_balance_sheet(ecuador):
-    kinds = {name: line.kind for name, line in timeline_of({}).base.liquidity.lines.items()}
+    kinds = {name: line.kind for name, line in settings_history_of({}).base.liquidity.lines.items()}
     assets = ecuador.pairs("SELECT (period, bank), amount FROM form_balance WHERE item = 'total_assets'")
     for side in (SOURCES, set(USES) - {"contingent"}):
         lines = [name for name, kind in kinds.items() if kind in side]

@@ -1,8 +1,8 @@
 import openpyxl
 import pytest
 
-from tasks.language import Language
 from tasks.models.catalogue import MODELS
+from tasks.text.language import Language
 from tests.flows.systems import filled, liquidity
 
 

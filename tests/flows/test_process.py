@@ -92,7 +92,10 @@ def test_a_server_that_does_not_answer_is_a_clear_error(space, tmp_path):
 
 @pytest.mark.parametrize(
     ("modules", "unwanted"),
-    [("flows.cli, flows.query", "pandas"), ("flows.loading, flows.status", "prefect")],
+    [
+        ("flows.cli, flows.commands.query", "pandas"),
+        ("flows.commands.ingest, flows.commands.status, flows.commands.query", "prefect"),
+    ],
 )
 def test_light_commands_do_not_import_what_they_do_not_need(tmp_path, modules, unwanted):
     code = f"import sys, {modules}; sys.exit('{unwanted}' in sys.modules)"

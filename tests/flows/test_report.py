@@ -1,14 +1,16 @@
+import html
 import re
 import shutil
-import string
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tasks.language import Language, entries
 from tasks.models.catalogue import MODELS
+from tasks.report import notices
+from tasks.report.published import Published
+from tasks.text.language import LANGUAGES, Language, entries
 from tests.flows.systems import FIRST, LAST, filled, liquidity
 
 ODD_NAMES = ["<script>alert(1)</script>", '"><img src=//x.invalid/a>', "$x^$ _y", "银行 {0}", "L" * 300]
@@ -137,13 +139,21 @@ def test_next_to_nothing_still_makes_a_report(space, text):
     assert "Report: " in space.run(report=True).out
 
 
-def test_both_languages_take_the_same_values():
-    def fields(text):
-        return {name for _, name, _, _ in string.Formatter().parse(text) if name}
-
-    assert [key for key, (english, spanish) in entries().items() if fields(english) != fields(spanish)] == []
-    reason = "Missing: regulatory_capital, the loans form. Something new."
-    assert Language("es").message(reason) == "Falta: regulatory_capital, el formulario loans. Something new."
+def test_the_spanish_report_words_its_reasons_and_warnings_from_their_keys(space):
+    space.settings('language = "es"')
+    space.file("may.csv", liquidity("2024-05", A=150, B="lots") + "2024-05,A,loans_retail,1234.5\n")
+    space.run(status=3, report=True)
+    page = html.unescape(page_of(space, "2024-05-es"))
+    for words in (
+        '"lots" no es un número utilizable. Escriba solo dígitos, como 1234.56. El reporte de B para 2024-05',
+        "A: 1.234,5 de loans_retail no tiene fecha",
+        "Falta: regulatory_capital, risk_weighted_assets, el formulario loans.",
+        "No tiene un reporte vigente para 2024-05. Su reporte de liquidity fue rechazado",
+    ):
+        assert words in page
+    assert not re.search(r"\b(the|is|Missing)\b", page.split("<main>")[1].split("<h3>Supuestos")[0])
+    sql = "SELECT message_key, message_values ->> 'amount' FROM findings WHERE severity = 'warning'"
+    assert space.pairs(sql) == {"shared.undated_loans": "1234.5"}
 
 
 def test_the_manuals_ten_questions_have_answers(system):
@@ -152,3 +162,44 @@ def test_the_manuals_ten_questions_have_answers(system):
     )
     assert len(queries) == 10
     assert [sql for sql in queries if not system.rows(sql)] == []
+
+
+@pytest.mark.parametrize("language", ["en", "es"])
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
+def test_each_headline_signal_and_chart_is_worded_in_each_language(system, model, language):
+    say = Language(language)
+    page = html.unescape(page_of(system, f"{LAST}-{language}"))
+    section = re.search(rf'<section id="{model.name}">(.*?)</section>', page, re.DOTALL)[1]
+
+    def pattern(key):
+        return re.sub(r"\\\{\w+\\\}", ".+", re.escape(entries()[key][LANGUAGES.index(language)]))
+
+    for headline in model.headlines:
+        assert re.search(pattern(f"headline.{headline.name}"), section), headline.name
+    charts = re.findall(r'id="chart-(\w+)"><b>(.*?)</b> (.*?)</figcaption>', section)
+    assert charts
+    for key, title, reading in charts:
+        assert re.fullmatch(pattern(f"chart.{key}"), title)
+        assert re.fullmatch(pattern(f"reading.{key}"), reading)
+    for signal in model.signals:
+        fired = {"signal": signal.name, "detail": "x", "value": 0.5, "threshold": 1.0, "basis": "filed"}
+        for kind, banks in (("watch_one", ["A"]), ("watch_many", ["A", "B"])):
+            report = Published(LAST, say, {"watchlist": pd.DataFrame({"entity": banks, **fired})}, {})
+            [sentence] = notices.watchlist(report)
+            assert re.match(pattern(f"{kind}.{signal.name}"), sentence)
+        assert re.fullmatch(pattern(f"signal.{signal.name}"), notices.signals_by_bank(report)["A"][0])
+
+
+def test_the_calibration_caveat_stands_until_the_user_sets_their_own(space):
+    space.file(
+        "balance.csv",
+        "period,bank,item,amount\n2024-05,A,regulatory_capital,9\n2024-05,A,risk_weighted_assets,80",
+    )
+    space.file("loans.csv", "period,bank,segment,gross,provisions\n2024-05,A,consumer,60,2")
+    space.run(report=True)
+    assert space.command("report", "--lang", "es").status == 0
+    assert "growth rates or crisis PDs for 2016" in summary_of(space, "2024-05-en")
+    assert "las PD de crisis de Ecuador en 2016" in summary_of(space, "2024-05-es")
+    space.settings("[solvency]\ncurrent_growth = 0.02\ncrisis_growth = -0.05\ncrisis_pd.consumer = 0.2")
+    space.run(report=True)
+    assert "2016" not in summary_of(space, "2024-05-en") + summary_of(space, "2024-05-es")

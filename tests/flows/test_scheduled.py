@@ -13,9 +13,10 @@ from pathlib import Path
 import httpx
 import pytest
 
-from flows.orchestrator import PRIVATE
+from flows.runtime.connect import PRIVATE
 from schemas.errors import AguanteError
 from schemas.periods import shift
+from tests.flows.test_graph import Graph
 from tests.flows.test_monthly import liquidity, ratios
 from warehouse.workspace import WorkspaceBusy
 
@@ -79,10 +80,9 @@ def test_a_server_and_a_worker_run_the_deployments(space, tmp_path):
     def finished(deployment, **parameters):
         found = httpx.get(f"{api}/deployments/name/{deployment}").json()
         body = {"parameters": parameters, "state": {"type": "SCHEDULED"}}
-        run = (
-            f"{api}/flow_runs/"
-            + httpx.post(f"{api}/deployments/{found['id']}/create_flow_run", json=body).json()["id"]
-        )
+        # A busy server may refuse the first try.
+        create = f"{api}/deployments/{found['id']}/create_flow_run"
+        run = f"{api}/flow_runs/" + until(lambda: httpx.post(create, json=body).json().get("id"), tmp_path)
         until(lambda: httpx.get(run).json()["state_type"] in ("COMPLETED", "FAILED", "CRASHED"), tmp_path)
         return httpx.get(run).json()["state"]
 
@@ -123,23 +123,27 @@ def test_a_server_and_a_worker_run_the_deployments(space, tmp_path):
     assert ratios(space) == {"A": 0.7}
 
 
-def test_a_scheduled_run_outlasts_a_busy_workspace_and_fails_on_a_rejection(
+def test_a_scheduled_run_outlasts_a_passing_fault_and_still_fails_on_the_rejection_before_it(
     space, start_prefect, monkeypatch
 ):
     start_prefect()
     from flows import scheduled
+    from tasks.publish import task as publish_task
 
-    faults, pipeline = [WorkspaceBusy("in use")], scheduled.pipeline
+    faults = [WorkspaceBusy("in use")]
+    publish_marts = publish_task.publish_marts
 
-    def busy_at_first(workspace):
+    def busy_at_first(*arguments):
         if faults:
             raise faults.pop()
-        return pipeline(workspace)
+        return publish_marts(*arguments)
 
-    monkeypatch.setattr(scheduled, "pipeline", busy_at_first)
-    monkeypatch.setattr(scheduled, "RETRY_SECONDS", [0.1])
+    monkeypatch.setattr(publish_task, "publish_marts", busy_at_first)
+    monkeypatch.setattr(scheduled.refresh, "retry_delay_seconds", [0.1])
     space.file("may.csv", liquidity("2024-05", A=150, SECRET="lots"))
     with pytest.raises(AguanteError, match="Done in part") as failure:
         scheduled.scheduled(str(space.root), "2024-05")
     assert "SECRET" not in str(failure.value)
+    assert Graph().unusual()["refresh 2024-05"][0] == "Partial"
+    assert "RolledBack" not in Graph().text()
     assert ratios(space) == {"A": 1.5}

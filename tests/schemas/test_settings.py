@@ -7,7 +7,7 @@ import pytest
 from aguante.liquidity import DatedFlows, liquidity_coverage
 from schemas.errors import UsageError
 from schemas.settings.base import overlay
-from schemas.settings.timeline import read_timeline, timeline_of
+from schemas.settings.history import read_settings, settings_history_of
 
 EVERY_SETTING = Path(__file__).with_name("every_setting.toml")
 IN_ECUADOR = {
@@ -20,13 +20,13 @@ IN_ECUADOR = {
 ECUADOR = 'jurisdiction = "ecuador"\n'
 
 
-def timeline(text):
-    return timeline_of(tomllib.loads(text))
+def settings_history(text):
+    return settings_history_of(tomllib.loads(text))
 
 
 def refusal(text):
     with pytest.raises(UsageError) as raised:
-        timeline(text)
+        settings_history(text)
     return str(raised.value)
 
 
@@ -40,7 +40,7 @@ def public_defaults():
 @pytest.mark.parametrize("differences", [{}, IN_ECUADOR], ids=["basel", "ecuador"])
 def test_a_packs_defaults_are_the_public_ones(differences):
     expected = overlay(public_defaults(), differences)
-    found = timeline_of({"jurisdiction": expected["jurisdiction"]}).base.model_dump()
+    found = settings_history_of({"jurisdiction": expected["jurisdiction"]}).base.model_dump()
     # The default share depends on the barrier, so the packs leave it unset.
     assert (expected["cca"].pop("barrier_share"), found["cca"]["barrier_share"]) == (1.0, None)
     assert expected.keys() == found.keys() - {"publish_to", "accounts"}
@@ -52,14 +52,16 @@ def test_a_packs_defaults_are_the_public_ones(differences):
 def test_every_public_setting_is_accepted_and_kept():
     written = tomllib.loads(EVERY_SETTING.read_text(encoding="utf-8"))
     del written["from"]
-    read = read_timeline(EVERY_SETTING)
+    read = read_settings(EVERY_SETTING)
     assert overlay(read.base.model_dump(), written) == read.base.model_dump()
     assert read.base.cash_flow.scenarios.keys() == {"standard", "retail_run"}
     assert read.at("2024-01").settings.solvency.current_growth == 0.02
 
 
 def test_tables_merge_with_the_pack_and_lists_replace_it():
-    own = timeline(ECUADOR + "outside_system = []\nsolvency.crisis_pd.consumer = 0.3\nsolvency.lgd = 1").base
+    own = settings_history(
+        ECUADOR + "outside_system = []\nsolvency.crisis_pd.consumer = 0.3\nsolvency.lgd = 1"
+    ).base
     assert own.solvency.crisis_pd == {
         "commercial": 0.35,
         "consumer": 0.3,
@@ -67,17 +69,17 @@ def test_tables_merge_with_the_pack_and_lists_replace_it():
         "microcredit": 0.5,
     }
     assert (own.outside_system, own.solvency.lgd, own.solvency.minimum_ratio) == ([], 1, 0.09)
-    assert timeline(ECUADOR).base.solvency.crisis_pd["consumer"] == 0.28
+    assert settings_history(ECUADOR).base.solvency.crisis_pd["consumer"] == 0.28
 
 
 def test_a_new_scenario_has_only_the_shocks_that_it_names():
-    scenarios = timeline("solvency.scenarios.mild.growth = 0").base.solvency.scenarios
+    scenarios = settings_history("solvency.scenarios.mild.growth = 0").base.solvency.scenarios
     assert list(scenarios) == ["stressed", "hypothetical", "mild"]
     assert (scenarios["mild"].lgd_increase, scenarios["mild"].rate_shocks) == (None, None)
 
 
 def test_keys_that_are_terms_are_read_as_the_forms_read_them():
-    own = timeline(
+    own = settings_history(
         ECUADOR
         + """
         solvency.crisis_pd = { Consumo = 0.3, "Agrícola" = 0.4 }
@@ -173,7 +175,7 @@ def test_every_problem_is_reported_at_once():
 
 
 def test_changed_and_added_lines_reach_the_lcr():
-    liquidity = timeline(
+    liquidity = settings_history(
         """
         [liquidity.lines]
         retail_less_stable = { lcr = 0.15 }
@@ -191,13 +193,13 @@ def test_changed_and_added_lines_reach_the_lcr():
 
 
 def test_a_factor_that_a_new_line_leaves_out_is_unknown():
-    liquidity = timeline('liquidity.lines.wallets = { kind = "deposit", lcr = 0.3 }').base.liquidity
+    liquidity = settings_history('liquidity.lines.wallets = { kind = "deposit", lcr = 0.3 }').base.liquidity
     assert liquidity.lacking("lcr", ("deposit",)) == {}
     assert liquidity.lacking("stress", ("deposit",)) == {"wallets": "wallets"}
 
 
 def test_a_packs_accounts_can_be_overridden_and_its_variants_follow():
-    accounts = timeline(ECUADOR + 'accounts.balance.regulatory_capital.sum = ["3"]').base.accounts
+    accounts = settings_history(ECUADOR + 'accounts.balance.regulatory_capital.sum = ["3"]').base.accounts
     early = accounts.chart_of(accounts.variants["early_2015"])
     assert early.balance["regulatory_capital"].model_dump() == {"sum": ["3"], "basis": "estimated"}
     assert early.loans.portfolios["productive"].segment == "consumer"
@@ -224,13 +226,17 @@ DATED = """
     [("2023-12", 0.004, 0.4), ("2024-01", 0.02, 0.6), ("2024-12", 0.02, 0.6), ("2025-01", 0.03, 0.6)],
 )
 def test_dated_settings_pile_up_in_order_of_period(period, growth, lgd):
-    solvency = timeline(DATED).at(period).settings.solvency
+    solvency = settings_history(DATED).at(period).settings.solvency
     assert (solvency.current_growth, solvency.lgd) == (growth, lgd)
 
 
 def test_each_period_knows_which_keys_are_the_users():
-    assert timeline(DATED).at("2023-12").own == {"solvency", "solvency.lgd"}
-    assert timeline(DATED).at("2024-01").own == {"solvency", "solvency.lgd", "solvency.current_growth"}
+    assert settings_history(DATED).at("2023-12").set_by_user == {"solvency", "solvency.lgd"}
+    assert settings_history(DATED).at("2024-01").set_by_user == {
+        "solvency",
+        "solvency.lgd",
+        "solvency.current_growth",
+    }
 
 
 @pytest.mark.parametrize(
@@ -254,14 +260,14 @@ def test_a_wrong_dated_setting_is_named(text, message):
 def test_the_checksum_follows_the_values_in_force():
     dated = '[[from]]\nperiod = "{}"\nsolvency.lgd = 0.5'
     different = ["", "solvency.lgd = 0.5", dated.format("2024-01"), dated.format("2024-02")]
-    assert len({timeline(text).checksum for text in different}) == len(different)
-    assert timeline("solvency.lgd = 0.45").checksum == timeline("").checksum
+    assert len({settings_history(text).checksum for text in different}) == len(different)
+    assert settings_history("solvency.lgd = 0.45").checksum == settings_history("").checksum
 
 
 def test_a_file_saved_by_notepad_is_read(tmp_path):
     path = tmp_path / "aguante.toml"
     path.write_bytes('unit = "córdobas"\r\nlanguage = "es"\r\n'.encode("utf-8-sig"))
-    assert read_timeline(path).base.unit == "córdobas"
+    assert read_settings(path).base.unit == "córdobas"
 
 
 @pytest.mark.parametrize(
@@ -276,5 +282,5 @@ def test_a_problem_in_a_file_names_the_file(tmp_path, content, message):
     path = tmp_path / "aguante.toml"
     path.write_bytes(content)
     with pytest.raises(UsageError) as raised:
-        read_timeline(path)
+        read_settings(path)
     assert str(raised.value).startswith(f"{path}{message}")

@@ -5,7 +5,7 @@ import pytest
 
 from aguante.solvency.duration import DAY_COUNTS
 from schemas.forms import BALANCE_ITEMS, FORMS
-from schemas.settings.timeline import timeline_of
+from schemas.settings.history import settings_history_of
 from schemas.vocabulary import header_words, term, word_key
 
 WORDS = tomllib.loads((files("schemas") / "vocabulary.toml").read_text(encoding="utf-8"))
@@ -53,7 +53,7 @@ def test_no_word_means_two_terms(column):
 
 
 def test_the_vocabulary_names_only_what_exists():
-    defaults = timeline_of({}).base
+    defaults = settings_history_of({}).base
     assert WORDS["columns"].keys() <= {column.name for form in FORMS.values() for column in form.columns}
     assert WORDS["item"].keys() == set(BALANCE_ITEMS)
     assert WORDS["day_count"].keys() == set(DAY_COUNTS)
@@ -63,7 +63,7 @@ def test_the_vocabulary_names_only_what_exists():
 
 
 def test_every_liquidity_line_is_its_own_term():
-    lines = list(timeline_of({}).base.liquidity.lines)
+    lines = list(settings_history_of({}).base.liquidity.lines)
     assert [term("line", line) for line in lines] == lines
 
 

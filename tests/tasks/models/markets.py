@@ -26,6 +26,6 @@ def liabilities(banks, days=DAYS, amount=1000.0):
     return pd.DataFrame(rows, columns=["period", "bank", "item", "amount"])
 
 
-def statuses(space, model):
-    rows = space.rows("FROM model_status WHERE model = ?", model)
+def statuses(study, model):
+    rows = study.rows("FROM model_status WHERE model = ?", model)
     return {row["entity"]: (row["status"], row["reason"]) for row in rows}

@@ -24,18 +24,18 @@ ODD = {
 
 
 @pytest.fixture(scope="module")
-def odd(new_space):
-    space = new_space()
-    space.settings('cca.barrier = "liabilities"')
-    space.file("banks.csv", "bank,group\nA,pair\nB,pair\nSPLIT,alone\n")
-    space.file("prices.csv", pd.concat(ODD.values()))
-    space.file(
+def odd(new_study):
+    study = new_study()
+    study.settings('cca.barrier = "liabilities"')
+    study.file("banks.csv", "bank,group\nA,pair\nB,pair\nSPLIT,alone\n")
+    study.file("prices.csv", pd.concat(ODD.values()))
+    study.file(
         "balance.csv",
         pd.concat([liabilities(ODD.keys() - {"OLD", "GONE"}), liabilities(["OLD"], DAYS[:400])]),
     )
-    space.file("series.csv", series(risk_free_rate=-0.005, market_index=SOUND**0.5))
-    space.run("--only", "cca")
-    return space
+    study.file("series.csv", series(risk_free_rate=-0.005, market_index=SOUND**0.5))
+    study.run("cca")
+    return study
 
 
 @pytest.mark.parametrize(
@@ -106,23 +106,23 @@ def test_pools_are_big_banks_and_also_add_up_their_members(odd):
     assert rows["alone"]["distance"] == rows["SPLIT"]["distance"]
 
 
-def test_the_barrier_is_the_filed_outflows_or_else_the_latest_liquidity_form(space):
-    space.file("prices.csv", pd.concat(prices(bank, SOUND) for bank in "ABC"))
+def test_the_barrier_is_the_filed_outflows_or_else_the_latest_liquidity_form(study):
+    study.file("prices.csv", pd.concat(prices(bank, SOUND) for bank in "ABC"))
     rows = "2024-05,A,financial,300\n2024-03,B,retail_less_stable,2000\n2024-05,C,financial,1\n"
-    space.file("liquidity.csv", "period,bank,line,amount\n" + rows)
-    space.file("balance.csv", "period,bank,item,amount\n2024-05,C,lcr_outflows,400\n")
-    space.run("--only", "cca")
-    assert "risk_free_rate" in statuses(space, "cca")["system"][1]
-    space.file("series.csv", "date,series,value\n2024-05-31,risk_free_rate,0\n")
-    space.run("--only", "cca")
-    assert space.pairs("SELECT entity, barrier FROM cca") == {"A": 300, "B": 200, "C": 400, "system": 900}
-    assert space.row("SELECT DISTINCT drift FROM cca") == {"drift": None}
+    study.file("liquidity.csv", "period,bank,line,amount\n" + rows)
+    study.file("balance.csv", "period,bank,item,amount\n2024-05,C,lcr_outflows,400\n")
+    study.run("cca")
+    assert "risk_free_rate" in statuses(study, "cca")["system"][1]
+    study.file("series.csv", "date,series,value\n2024-05-31,risk_free_rate,0\n")
+    study.run("cca")
+    assert study.pairs("SELECT entity, barrier FROM cca") == {"A": 300, "B": 200, "C": 400, "system": 900}
+    assert study.row("SELECT DISTINCT drift FROM cca") == {"drift": None}
 
 
-def test_a_halt_is_told_for_as_long_as_it_is_in_the_window(space):
+def test_a_halt_is_told_for_as_long_as_it_is_in_the_window(study):
     is_open = (DAYS < "2023-03-01") | (DAYS >= "2023-06-01")
-    space.file("prices.csv", prices("A", walk(0)[is_open], DAYS[is_open]))
-    space.file("series.csv", series(risk_free_rate=0.02))
-    space.file("balance.csv", liabilities(["A"]))
-    space.settings('cca.barrier = "liabilities"')
-    assert "no price from 2023-02-28 to 2023-06-01" in space.run("--only", "cca").err
+    study.file("prices.csv", prices("A", walk(0)[is_open], DAYS[is_open]))
+    study.file("series.csv", series(risk_free_rate=0.02))
+    study.file("balance.csv", liabilities(["A"]))
+    study.settings('cca.barrier = "liabilities"')
+    assert "no price from 2023-02-28 to 2023-06-01" in study.run("cca")

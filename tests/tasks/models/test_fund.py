@@ -1,4 +1,4 @@
-"""The models `fund` and `contagion`, and the watchlist, from files to marts."""
+"""The models `fund` and `contagion`, and the watchlist."""
 
 import numpy as np
 import pandas as pd
@@ -15,23 +15,23 @@ def balance(period="2023-12", **items):
     return pd.DataFrame(rows, columns=["period", "bank", "item", "amount"])
 
 
-def needs(space, banks=("A", "B", "C", "SOLO", "LOOSE"), **more):
+def needs(study, banks=("A", "B", "C", "SOLO", "LOOSE"), **more):
     every = {"short_term_deposits": 1000, "fund_contribution": 20, "regulatory_capital": 200}
-    space.file("banks.csv", GROUPS)
-    space.file(
+    study.file("banks.csv", GROUPS)
+    study.file(
         "balance.csv",
         balance(**{item: dict.fromkeys(banks, amount) for item, amount in every.items()}, **more),
     )
 
 
-def test_a_fixed_scenario_needs_no_history_and_says_whom_it_leaves_out(space):
-    needs(space, investments_30d={"A": 50, "B": 50}, unused_credit_lines={"A": 5, "B": 5})
-    space.file("ratios.csv", "period,bank,ratio,value\n2023-12,A,npl_ratio,0.1\n")
-    space.settings(
+def test_a_fixed_scenario_needs_no_history_and_says_whom_it_leaves_out(study):
+    needs(study, investments_30d={"A": 50, "B": 50}, unused_credit_lines={"A": 5, "B": 5})
+    study.file("ratios.csv", "period,bank,ratio,value\n2023-12,A,npl_ratio,0.1\n")
+    study.settings(
         "fund.scenarios.run.cover_drop = { Big = 0.1 }\nfund.scenarios.calm.cover_drop = { big = -0.1 }"
     )
-    space.run("--only", "fund")
-    rows = {row["entity"]: row for row in space.rows("FROM fund_needs WHERE scenario = 'run'")}
+    study.run("fund")
+    rows = {row["entity"]: row for row in study.rows("FROM fund_needs WHERE scenario = 'run'")}
     assert {
         name: (row["last_resort"], row["basis"]) for name, row in rows.items() if row["level"] == "bank"
     } == {
@@ -43,24 +43,24 @@ def test_a_fixed_scenario_needs_no_history_and_says_whom_it_leaves_out(space):
         [44, 44, 24]
     )
     assert (rows["big"]["usable"], rows["big"]["covered"]) == pytest.approx((72, 132))
-    assert space.pairs(
+    assert study.pairs(
         "SELECT adverse, sum(requirement) FROM fund_needs WHERE scenario = 'calm' GROUP BY 1"
     ) == {False: 0}
-    status = statuses(space, "fund")
+    status = statuses(study, "fund")
     assert status["SOLO"][0] == status["LOOSE"][0] == "skipped"
     assert "nothing for the group small" in status["SOLO"][1]
     assert "no group" in status["LOOSE"][1]
     assert "36 months" in status["A"][1]
-    assert space.pairs("SELECT entity, detail FROM watchlist WHERE signal = 'fund'") == dict.fromkeys(
+    assert study.pairs("SELECT entity, detail FROM watchlist WHERE signal = 'fund'") == dict.fromkeys(
         "ABC", "run"
     )
 
 
-def history(space):
+def history(study):
     """Each bank's cover is 0.5 − 2 × the rate, which rose by 0.024 in 2020."""
     random = np.random.default_rng(0)
     rate = 0.05 + np.cumsum(np.where(MONTHS.year == 2020, 0.002, -0.0002))
-    space.file("series.csv", series(MONTHS, rate=rate, flat=1.0))
+    study.file("series.csv", series(MONTHS, rate=rate, flat=1.0))
     tables = []
     for number, bank in enumerate(("A", "B", "C", "SOLO")):
         own = {
@@ -70,35 +70,35 @@ def history(space):
         }
         tables.append(pd.DataFrame({"period": MONTHS.strftime("%Y-%m"), "bank": bank, **own}))
     tables[3].loc[5, "short_term_cover"] = 78.67
-    space.file("ratios.csv", pd.concat(tables).melt(["period", "bank"], var_name="ratio"))
-    space.file(
+    study.file("ratios.csv", pd.concat(tables).melt(["period", "bank"], var_name="ratio"))
+    study.file(
         "assets.csv",
         pd.concat(
             balance(month, total_assets={"A": 2, "B": 1, "C": 1}) for month in MONTHS.strftime("%Y-%m")
         ),
     )
-    needs(space)
+    needs(study)
 
 
 @pytest.mark.parametrize(
     ("direction", "adverse", "severe"), [("harmful", 0.048, 0.048), ("declared", -0.0004, -0.0004)]
 )
-def test_a_known_response_gives_known_drops(space, direction, adverse, severe):
-    history(space)
-    space.settings(f"""
+def test_a_known_response_gives_known_drops(study, direction, adverse, severe):
+    history(study)
+    study.settings(f"""
         fund.direction = "{direction}"
         fund.variables.rate = {{ transform = "level", adverse = "down" }}
         fund.variables.flat = {{ transform = "level" }}
         fund.variables.absent = {{ transform = "level" }}
     """)
-    space.run("--only", "fund")
-    assert space.pairs(
+    study.run("fund")
+    assert study.pairs(
         "SELECT variable, coefficient FROM fund_regressions WHERE entity = 'big'"
     ) == pytest.approx({"const": 0.5075, "rate": -2})
-    drops = space.pairs("SELECT scenario, cover_drop FROM fund_needs WHERE entity = 'SOLO'")
+    drops = study.pairs("SELECT scenario, cover_drop FROM fund_needs WHERE entity = 'SOLO'")
     assert drops == pytest.approx({"adverse": adverse, "severe": severe, "historical": 0.024})
-    assert [row["entity"] for row in space.rows("FROM panel_models")] == ["big"]
-    told = " ".join(row["message"] for row in space.rows("FROM findings"))
+    assert [row["entity"] for row in study.rows("FROM panel_models")] == ["big"]
+    told = " ".join(row["message"] for row in study.rows("FROM findings"))
     for words in (
         "1 outlier of its short_term_cover (2019-06)",
         "drops spread",
@@ -110,22 +110,22 @@ def test_a_known_response_gives_known_drops(space, direction, adverse, severe):
         assert words in told
 
 
-def test_a_lagged_variable_bites_only_after_its_lag(space):
-    history(space)
-    space.settings('fund.variables.rate = { transform = "level", lag = 3 }')
-    space.run("--only", "fund")
-    gaps = space.pairs(
+def test_a_lagged_variable_bites_only_after_its_lag(study):
+    history(study)
+    study.settings('fund.variables.rate = { transform = "level", lag = 3 }')
+    study.run("fund")
+    gaps = study.pairs(
         "SELECT month, max(value) - min(value) FROM fund_scenarios WHERE entity = 'big' GROUP BY 1"
     )
     assert [gaps[month] > 0 for month in range(1, 6)] == [False, False, False, True, True]
 
 
-def test_failures_spread_from_a_bank_an_outsider_and_a_scenario(space):
+def test_failures_spread_from_a_bank_an_outsider_and_a_scenario(study):
     capital = {"A": 45, "B": 10, "C": 100, "SAFE": 50}
-    space.file(
+    study.file(
         "balance.csv", balance(regulatory_capital=capital, risk_weighted_assets=dict.fromkeys(capital, 100))
     )
-    space.file(
+    study.file(
         "loans.csv",
         "period,bank,segment,gross,provisions\n"
         + "".join(
@@ -133,42 +133,29 @@ def test_failures_spread_from_a_bank_an_outsider_and_a_scenario(space):
             for bank in capital
         ),
     )
-    space.file(
+    study.file(
         "interbank.csv",
         "period,lender,borrower,amount\n2023-12,A,B,100\n2023-12,C,A,20\n2023-12,B,ABROAD,30\n2023-12,SELF,SELF,1\n",
     )
-    assert "ABROAD: no known capital" in space.run("--only", "contagion", status=3).err
+    assert "ABROAD: no known capital" in study.run("contagion")
 
     def cascade(trigger):
         return {
             row["entity"]: (row["loss"], row["failed_in_round"])
-            for row in space.rows('FROM contagion WHERE "trigger" = ?', trigger)
+            for row in study.rows('FROM contagion WHERE "trigger" = ?', trigger)
         }
 
     assert cascade("ABROAD") == {"B": (13.5, 1), "A": (45, 2), "C": (9, None)}
     assert cascade("B") == cascade("stressed") == {"B": (0, 0), "A": (45, 1), "C": (9, None)}
-    watched = space.rows("SELECT entity, detail FROM watchlist WHERE signal = 'contagion' AND entity = 'B'")
+    watched = study.rows("SELECT entity, detail FROM watchlist WHERE signal = 'contagion' AND entity = 'B'")
     assert watched == [{"entity": "B", "detail": "ABROAD"}]
 
 
-def test_every_run_refreshes_the_watchlist_and_shows_it(space):
-    space.file(
-        "liquidity.csv",
-        "period,bank,line,amount\n2023-11,GONE,cash,1\n2023-12,A,cash,9\n2023-12,A,retail_less_stable,100\n2023-12,EDGE,cash,0.3\n2023-12,EDGE,retail_less_stable,3\n",
-    )
-    assert "A: lcr" in space.run("--only", "lcr").out
-    assert space.pairs("SELECT entity, signal FROM watchlist") == {"A": "lcr", "GONE": "missing_filing"}
-    space.settings("watchlist.lcr = 0.5")
-    assert "Stale: 2023-12 (watchlist)" in space.command("status").out
-    space.run("--only", "indicators")
-    assert space.pairs("SELECT entity, signal FROM watchlist") == {"GONE": "missing_filing"}
-
-
 @pytest.mark.parametrize(("day", "basis"), [("2023-06-30", "filed"), ("2023-05-31", "estimated")])
-def test_the_funds_assets_limit_a_drawing_however_old_they_are(space, day, basis):
-    needs(space, ["A"], investments_30d={"A": 0}, unused_credit_lines={"A": 0})
-    space.file("series.csv", f"date,series,value\n{day},liquidity_fund_assets,10\n")
-    space.settings("fund.scenarios.run.cover_drop = { big = 0.2 }")
-    told = space.run("--only", "fund").err
-    assert space.pairs("SELECT basis, usable FROM fund_needs WHERE entity = 'A'") == {basis: 3}
+def test_the_funds_assets_limit_a_drawing_however_old_they_are(study, day, basis):
+    needs(study, ["A"], investments_30d={"A": 0}, unused_credit_lines={"A": 0})
+    study.file("series.csv", f"date,series,value\n{day},liquidity_fund_assets,10\n")
+    study.settings("fund.scenarios.run.cover_drop = { big = 0.2 }")
+    told = study.run("fund")
+    assert study.pairs("SELECT basis, usable FROM fund_needs WHERE entity = 'A'") == {basis: 3}
     assert (f"ends on {day}" in told) == (basis == "estimated")

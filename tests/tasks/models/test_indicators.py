@@ -2,9 +2,9 @@ import pytest
 
 
 @pytest.fixture(scope="module")
-def published(new_space):
-    space = new_space()
-    space.file(
+def ran(new_study):
+    study = new_study()
+    study.file(
         "balance.csv",
         """
         period,bank,item,amount
@@ -16,7 +16,7 @@ def published(new_space):
         2024-05,D,equity,1
         """,
     )
-    space.file(
+    study.file(
         "loans.csv",
         """
         period,bank,segment,gross,provisions,nonperforming
@@ -27,7 +27,7 @@ def published(new_space):
         2024-05,C,housing,100,3,
         """,
     )
-    space.file(
+    study.file(
         "ratios.csv",
         """
         period,bank,ratio,value
@@ -37,43 +37,41 @@ def published(new_space):
         2024-05,C,absorption,0.6
         """,
     )
-    space.run()
-    return space
+    study.run()
+    return study
 
 
-def values(space, indicator):
-    return space.pairs("SELECT entity, value FROM indicators WHERE indicator = ?", indicator)
+def values(study, indicator):
+    return study.pairs("SELECT entity, value FROM indicators WHERE indicator = ?", indicator)
 
 
-def test_a_pool_covers_only_the_banks_that_have_the_figure(published):
-    assert values(published, "total_assets") == {"A": 1000, "B": 500, "system": 1500}
+def test_a_pool_covers_only_the_banks_that_have_the_figure(ran):
+    assert values(ran, "total_assets") == {"A": 1000, "B": 500, "system": 1500}
     sql = "SELECT indicator, banks FROM indicators WHERE level = 'system' AND indicator IN ?"
-    assert published.pairs(sql, ["total_assets", "gross_loans"]) == {"total_assets": 2, "gross_loans": 3}
+    assert ran.pairs(sql, ["total_assets", "gross_loans"]) == {"total_assets": 2, "gross_loans": 3}
 
 
-def test_a_segment_with_no_nonperforming_figure_does_not_count_as_zero(published):
-    assert values(published, "npl_ratio") == {"A": 0.02, "B": 0, "system": 0.016}
+def test_a_segment_with_no_nonperforming_figure_does_not_count_as_zero(ran):
+    assert values(ran, "npl_ratio") == {"A": 0.02, "B": 0, "system": 0.016}
 
 
-def test_a_zero_denominator_is_null(published):
-    assert values(published, "provision_coverage") == {"A": 2, "B": None, "system": 19 / 8}
+def test_a_zero_denominator_is_null(ran):
+    assert values(ran, "provision_coverage") == {"A": 2, "B": None, "system": 19 / 8}
 
 
-def test_a_filed_ratio_stands_in_for_missing_components_and_pools_by_its_denominator(published):
-    assert values(published, "short_term_cover") == {"A": 0.25, "B": 0.5, "C": 0.7, "system": 150 / 500}
+def test_a_filed_ratio_stands_in_for_missing_components_and_pools_by_its_denominator(ran):
+    assert values(ran, "short_term_cover") == {"A": 0.25, "B": 0.5, "C": 0.7, "system": 150 / 500}
 
 
-def test_other_filed_ratios_pass_through_for_their_bank(published):
-    assert values(published, "absorption") == {"C": 0.6}
+def test_other_filed_ratios_pass_through_for_their_bank(ran):
+    assert values(ran, "absorption") == {"C": 0.6}
 
 
-def test_a_bank_with_no_indicator_is_skipped(published):
-    assert (
-        published.row("FROM model_status WHERE model = 'indicators' AND entity = 'D'")["status"] == "skipped"
-    )
+def test_a_bank_with_no_indicator_is_skipped(ran):
+    assert ran.row("FROM model_status WHERE model = 'indicators' AND entity = 'D'")["status"] == "skipped"
 
 
-def test_a_filed_ratio_that_contradicts_its_filed_components_is_told(published):
-    found = published.row("FROM findings WHERE model = 'indicators'")
+def test_a_filed_ratio_that_contradicts_its_filed_components_is_told(ran):
+    found = ran.row("FROM findings WHERE model = 'indicators'")
     assert found["bank"] == "A"
     assert "filed as 0.9, but its available_funds over short_term_deposits is 0.25" in found["message"]

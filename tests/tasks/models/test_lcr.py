@@ -21,10 +21,10 @@ def filing(bank, rows, period="2024-05"):
     return "".join(f"{period},{bank},{row}\n" for row in rows.split())
 
 
-def test_the_sources_example_from_file_to_mart(space):
-    space.file("liquidity.csv", HEADER + filing("A", EXAMPLE))
-    space.run()
-    row = space.row("FROM lcr WHERE level = 'bank'")
+def test_the_sources_example(study):
+    study.file("liquidity.csv", HEADER + filing("A", EXAMPLE))
+    study.run()
+    row = study.row("FROM lcr WHERE level = 'bank'")
     expected = {
         "hqla": 112.15,
         "outflows": 470.25,
@@ -35,21 +35,21 @@ def test_the_sources_example_from_file_to_mart(space):
     }
     assert {name: row[name] for name in expected} == pytest.approx(expected)
     assert (round(row["lcr"], 3), row["basis"], str(row["date"])) == (0.954, "filed", "2024-05-31")
-    weighted = space.pairs("SELECT line, weighted FROM lcr_lines WHERE level = 'bank'")
+    weighted = study.pairs("SELECT line, weighted FROM lcr_lines WHERE level = 'bank'")
     assert (weighted["operational"], weighted["facilities_received"]) == (114.75, 0)
 
 
-def test_a_pool_runs_on_pooled_forms_but_adds_up_shortfalls(space):
-    space.file("banks.csv", "bank,group\nRICH,g\nPOOR,G\nCOOP,outside\n")
-    space.settings('outside_system = ["Outside"]')
+def test_a_pool_runs_on_pooled_forms_but_adds_up_shortfalls(study):
+    study.file("banks.csv", "bank,group\nRICH,g\nPOOR,G\nCOOP,outside\n")
+    study.settings('outside_system = ["Outside"]')
     rows = {
         "RICH": "cash,300,, financial,100,,",
         "POOR": "cash,20,, financial,100,,",
         "COOP": "financial,7,,",
     }
-    space.file("liquidity.csv", HEADER + "".join(filing(bank, own) for bank, own in rows.items()))
-    space.run()
-    pooled = space.rows("SELECT entity, banks, lcr, shortfall FROM lcr WHERE level <> 'bank' ORDER BY entity")
+    study.file("liquidity.csv", HEADER + "".join(filing(bank, own) for bank, own in rows.items()))
+    study.run()
+    pooled = study.rows("SELECT entity, banks, lcr, shortfall FROM lcr WHERE level <> 'bank' ORDER BY entity")
     assert [tuple(row.values()) for row in pooled] == [
         ("g", 2, 1.6, 80),
         ("outside", 1, 0, 7),
@@ -57,29 +57,29 @@ def test_a_pool_runs_on_pooled_forms_but_adds_up_shortfalls(space):
     ]
 
 
-def test_no_outflows_give_no_ratio_and_an_undated_loan_gets_a_finding(space):
-    space.file("liquidity.csv", HEADER + filing("A", "cash,10,, loans_retail,500,,"))
-    space.run()
-    row = space.row("FROM lcr WHERE level = 'bank'")
+def test_no_outflows_give_no_ratio_and_an_undated_loan_gets_a_finding(study):
+    study.file("liquidity.csv", HEADER + filing("A", "cash,10,, loans_retail,500,,"))
+    study.run()
+    row = study.row("FROM lcr WHERE level = 'bank'")
     assert (row["lcr"], row["inflows"], row["shortfall"]) == (None, 0, 0)
-    finding = space.row("FROM findings WHERE model = 'lcr'")
+    finding = study.row("FROM findings WHERE model = 'lcr'")
     assert (finding["bank"], finding["file"], finding["row"]) == ("A", "liquidity.csv", 3)
 
 
-def test_a_factor_changes_from_its_period_on(space):
-    space.settings('[[from]]\nperiod = "2024-06"\nliquidity.lines.retail_less_stable.lcr = 0.25')
+def test_a_factor_changes_from_its_period_on(study):
+    study.settings('[[from]]\nperiod = "2024-06"\nliquidity.lines.retail_less_stable.lcr = 0.25')
     rows = "cash,10,, retail_less_stable,100,,"
-    space.file("liquidity.csv", HEADER + filing("A", rows) + filing("A", rows, "2024-06"))
-    space.run("--period", "2024-05")
-    space.run()
-    assert space.pairs("SELECT period, lcr FROM lcr WHERE level = 'bank'") == {"2024-05": 1, "2024-06": 0.4}
+    study.file("liquidity.csv", HEADER + filing("A", rows) + filing("A", rows, "2024-06"))
+    for period, lcr in {"2024-05": 1, "2024-06": 0.4}.items():
+        study.run("lcr", period=period)
+        assert study.pairs("SELECT period, lcr FROM lcr WHERE level = 'bank'") == {period: lcr}
 
 
-def test_a_line_with_no_factor_skips_only_the_bank_that_files_it(space):
-    space.settings('[liquidity.lines]\ncrypto = { kind = "deposit" }')
-    space.file("liquidity.csv", HEADER + filing("A", "cash,1,, crypto,5,,") + filing("B", EXAMPLE))
-    space.run()
-    status = space.row("FROM model_status WHERE model = 'lcr' AND entity = 'A'")
+def test_a_line_with_no_factor_skips_only_the_bank_that_files_it(study):
+    study.settings('[liquidity.lines]\ncrypto = { kind = "deposit" }')
+    study.file("liquidity.csv", HEADER + filing("A", "cash,1,, crypto,5,,") + filing("B", EXAMPLE))
+    study.run()
+    status = study.row("FROM model_status WHERE model = 'lcr' AND entity = 'A'")
     assert status["status"] == "skipped"
     assert '"crypto"' in status["reason"]
-    assert space.pairs("SELECT entity, banks FROM lcr") == {"B": 1, "system": 1}
+    assert study.pairs("SELECT entity, banks FROM lcr") == {"B": 1, "system": 1}

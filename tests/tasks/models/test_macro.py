@@ -20,7 +20,7 @@ copper = { transform = "log_change" }
 """
 
 
-def filled(space, settings=""):
+def filled(study, settings=""):
     home, abroad, *noise = np.random.default_rng(0).normal(0, 0.01, (9, len(DAYS)))
     moves = {
         "dollar": home,
@@ -28,33 +28,33 @@ def filled(space, settings=""):
         "oil": abroad,
         "copper": abroad + 0.4 * noise[1],
     }
-    space.file(
+    study.file(
         "series.csv",
         series(DAYS, risk_free_rate=0.02, **{name: np.exp(one.cumsum()) for name, one in moves.items()}),
     )
     exposures = {"IMPORTER": 0.3 * noise[2] - home, "DRILLER": 0.3 * noise[3] + abroad}
     tables = [prices(bank, 20 * np.exp(0.7 * one.cumsum()), DAYS) for bank, one in exposures.items()]
-    space.file(
+    study.file(
         "prices.csv", pd.concat([*tables, prices("NEW", 20 * np.exp(noise[4][-400:].cumsum()), DAYS[-400:])])
     )
-    space.file("balance.csv", liabilities([*exposures, "NEW"], DAYS))
-    space.settings(SETTINGS + settings)
-    return space
+    study.file("balance.csv", liabilities([*exposures, "NEW"], DAYS))
+    study.settings(SETTINGS + settings)
+    return study
 
 
 @pytest.fixture(scope="module")
-def ran(new_space):
-    space = filled(new_space())
-    space.run("--only", "macro")
-    return space
+def ran(new_study):
+    study = filled(new_study())
+    study.run("macro")
+    return study
 
 
-def falls(space, scenario):
+def falls(study, scenario):
     sql = (
         "SELECT entity, cca.distance - path.distance FROM shock_paths path JOIN cca USING (entity) WHERE "
         "month = 0 AND scenario = ?"
     )
-    return space.pairs(sql, scenario)
+    return study.pairs(sql, scenario)
 
 
 def test_the_exposed_bank_falls_under_its_shock_and_the_other_does_not(ran):
@@ -81,33 +81,33 @@ def test_a_short_bank_gets_a_reason_and_stays_in_the_big_bank(ran):
     }
 
 
-def test_a_reverse_stress_move_fed_back_reaches_the_pd_and_the_seed_repeats_the_simulation(ran, space):
+def test_a_reverse_stress_move_fed_back_reaches_the_pd_and_the_seed_repeats_the_simulation(ran, study):
     moves = ran.pairs("SELECT variable, sigmas FROM reverse_stress WHERE entity = 'IMPORTER'")
     shocks = ", ".join(f"{name} = {sigmas!r}" for name, sigmas in moves.items())
     filled(
-        space,
+        study,
         f"[macro.scenarios.back]\nshocks = {{ {shocks} }}\n[macro.scenarios.wild]\nshocks = "
         f"{{}}\nvolatility_multiplier = 2.0",
     )
-    space.run("--only", "macro")
-    reached = space.row("FROM shock_paths WHERE entity = 'IMPORTER' AND scenario = 'back' AND month = 0")
+    study.run("macro")
+    reached = study.row("FROM shock_paths WHERE entity = 'IMPORTER' AND scenario = 'back' AND month = 0")
     assert reached["pd"] == pytest.approx(0.05)
-    assert falls(space, "wild")["DRILLER"] > 1
+    assert falls(study, "wild")["DRILLER"] > 1
     sql = "SELECT * EXCLUDE run_id FROM simulation ORDER BY ALL"
-    assert space.rows(sql) == ran.rows(sql)
+    assert study.rows(sql) == ran.rows(sql)
 
 
-def test_unfit_variables_are_dropped_by_name_and_a_gap_is_told(space):
+def test_unfit_variables_are_dropped_by_name_and_a_gap_is_told(study):
     names = ("flat", "late", "short", "gappy", "twin_of_gappy")
-    filled(space, "\n".join(f'{name} = {{ transform = "change" }}' for name in names))
+    filled(study, "\n".join(f'{name} = {{ transform = "change" }}' for name in names))
     values = pd.Series(np.random.default_rng(1).normal(size=len(MONTHS)))
     gappy = values.where(MONTHS != "2020-03-31")
     rows = series(
         MONTHS, flat=1.0, late=values.shift(-1), short=values.shift(80), gappy=gappy, twin_of_gappy=gappy
     )
-    space.file("more.csv", rows.dropna())
-    space.run("--only", "macro")
-    told = " ".join(row["message"] for row in space.rows("FROM findings WHERE model = 'macro'"))
+    study.file("more.csv", rows.dropna())
+    study.run("macro")
+    told = " ".join(row["message"] for row in study.rows("FROM findings WHERE model = 'macro'"))
     for words in (
         "flat was dropped: it is constant",
         "late was dropped: it is late",
@@ -116,7 +116,7 @@ def test_unfit_variables_are_dropped_by_name_and_a_gap_is_told(space):
         "no figure for 2020-03, 2020-04",
     ):
         assert words in told
-    assert {row["variable"] for row in space.rows("FROM stationarity")} == {
+    assert {row["variable"] for row in study.rows("FROM stationarity")} == {
         "dollar",
         "spread",
         "oil",
@@ -125,19 +125,19 @@ def test_unfit_variables_are_dropped_by_name_and_a_gap_is_told(space):
     }
 
 
-def test_an_unstable_var_is_recorded_and_has_no_paths(space):
-    filled(space, "\n".join(f'boom{n} = {{ transform = "level" }}' for n in range(3)))
+def test_an_unstable_var_is_recorded_and_has_no_paths(study):
+    filled(study, "\n".join(f'boom{n} = {{ transform = "level" }}' for n in range(3)))
     noise = np.random.default_rng(1).normal(size=(3, len(MONTHS)))
-    space.file(
+    study.file(
         "more.csv",
         series(MONTHS, **{f"boom{n}": 1.1 ** np.arange(len(MONTHS)) + 5 * noise[n] for n in range(3)}),
     )
-    space.run("--only", "macro")
-    assert space.pairs("SELECT entity, stable FROM var_models") == dict.fromkeys(
+    study.run("macro")
+    assert study.pairs("SELECT entity, stable FROM var_models") == dict.fromkeys(
         ["DRILLER", "IMPORTER", "system"], False
     )
-    assert "unstable" in statuses(space, "macro")["DRILLER"][1]
-    assert space.rows("FROM shock_paths") == []
+    assert "unstable" in statuses(study, "macro")["DRILLER"][1]
+    assert study.rows("FROM shock_paths") == []
 
 
 @pytest.mark.parametrize(
@@ -147,36 +147,24 @@ def test_an_unstable_var_is_recorded_and_has_no_paths(space):
         ('gap = { transform = "log_change" }', "gap: its value for 2016-01 is -1"),
     ],
 )
-def test_a_variable_that_cannot_be_built_is_an_error_that_names_it(space, line, words):
-    filled(space, line).file("more.csv", series(MONTHS, gap=-1.0))
-    assert words in space.run("--only", "macro", status=3).err
-    assert statuses(space, "cca")["DRILLER"][0] == "ok"
+def test_a_variable_that_cannot_be_built_is_an_error_that_names_it(study, line, words):
+    filled(study, line).file("more.csv", series(MONTHS, gap=-1.0))
+    assert words in study.run("macro", fails=True)
+    assert statuses(study, "cca")["DRILLER"][0] == "ok"
 
 
-def test_without_variables_the_reason_has_an_example_and_the_series(space):
-    filled(space).settings('cca.barrier = "liabilities"')
-    space.run("--only", "macro")
-    status, reason = statuses(space, "macro")["DRILLER"]
+def test_without_variables_the_reason_has_an_example_and_the_series(study):
+    filled(study).settings('cca.barrier = "liabilities"')
+    study.run("macro")
+    status, reason = statuses(study, "macro")["DRILLER"]
     assert status == "skipped"
     assert 'transform = "log_change"' in reason
     assert "copper, dollar, oil, risk_free_rate, spread" in reason
 
 
-@pytest.mark.parametrize(
-    ("settings", "words"),
-    [
-        ("macro.paths = 10_000_000_000", "1000000"),
-        ("macro.scenarios.x.shocks = { oil = 1.0 }", '"oil" is not in macro.variables'),
-    ],
-)
-def test_impossible_settings_are_refused_at_once(space, settings, words):
-    space.settings(settings)
-    assert words in space.run(status=2).err
-
-
-def test_of_two_variables_alike_the_one_that_is_shocked_stays(space):
-    filled(space, 'a_copy = { transform = "log_change" }')
-    rows = pd.read_csv(space.inbox / "series.csv")
-    space.file("copy.csv", rows[rows["series"] == "oil"].assign(series="a_copy"))
-    assert "a_copy was dropped: it duplicates oil" in space.run("--only", "macro").err
-    assert falls(space, "international")["DRILLER"] > 0.15
+def test_of_two_variables_alike_the_one_that_is_shocked_stays(study):
+    filled(study, 'a_copy = { transform = "log_change" }')
+    rows = pd.read_csv(study.inbox / "series.csv")
+    study.file("copy.csv", rows[rows["series"] == "oil"].assign(series="a_copy"))
+    assert "a_copy was dropped: it duplicates oil" in study.run("macro")
+    assert falls(study, "international")["DRILLER"] > 0.15

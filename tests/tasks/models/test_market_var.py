@@ -20,14 +20,14 @@ BOND, FX = pd.Series(walk(0), DAYS), pd.Series(walk(1), DAYS).drop(DAYS[::17])
 
 
 @pytest.fixture(scope="module")
-def books(new_space):
-    space = new_space()
-    space.file("positions.csv", BOOKS)
+def books(new_study):
+    study = new_study()
+    study.file("positions.csv", BOOKS)
     every = [series(bond=BOND.to_numpy()), series(FX.index, fx=FX.to_numpy())]
     every += [series(DAYS[-50:], new=walk(2)[-50:]), series(DAYS[:-30], old=walk(3)[:-30])]
-    space.file("series.csv", pd.concat(every))
-    space.run("--only", "market_var", status=3)
-    return space
+    study.file("series.csv", pd.concat(every))
+    study.run("market_var", fails=True)
+    return study
 
 
 def test_each_method_and_its_backtest_agree_with_a_loop(books):
@@ -74,10 +74,10 @@ def test_a_position_that_cannot_be_priced_stops_only_its_bank(books):
     assert "end on 2024-04-19" in found["STALE"][1]
 
 
-def test_a_hole_in_a_series_is_told_and_a_holiday_is_not(books, space):
+def test_a_hole_in_a_series_is_told_and_a_holiday_is_not(books, study):
     assert books.rows("FROM findings WHERE model = 'market_var'") == []
-    space.file("positions.csv", "period,bank,instrument,value\n2024-05,A,bond,100\n")
+    study.file("positions.csv", "period,bank,instrument,value\n2024-05,A,bond,100\n")
     kept = BOND.drop(BOND["2024-01":"2024-03"].index)
-    space.file("series.csv", series(kept.index, bond=kept.to_numpy()))
-    space.run("--only", "market_var")
-    assert "bond has no value from 2023-12-29 to 2024-04-01" in space.row("FROM findings")["message"]
+    study.file("series.csv", series(kept.index, bond=kept.to_numpy()))
+    study.run("market_var")
+    assert "bond has no value from 2023-12-29 to 2024-04-01" in study.row("FROM findings")["message"]

@@ -11,34 +11,34 @@ SIGHT = {back: 1000 * math.exp(0.05 * math.sin(back**2)) for back in range(-45, 
 
 
 @pytest.fixture(scope="module")
-def published(new_space):
+def ran(new_study):
     rows = [f"{shift('2024-05', back)},OLD,sight_deposits,{amount!r}" for back, amount in SIGHT.items()]
     rows += [f"2024-05,OLD,{item},{amount}" for item, amount in zip(ITEMS, (200, 500, 100, 160), strict=True)]
     rows += [f"2024-05,NEW,{item},{amount}" for item, amount in zip(ITEMS, (30, 0, 50, 0), strict=True)]
     rows += ["2024-05,NEW,sight_deposits,500", "2024-05,PART,first_line_liquidity,10"]
-    space = new_space()
-    space.file("balance.csv", "period,bank,item,amount\n" + "\n".join(rows))
-    space.run("--period", "2024-05")
-    return {row["entity"]: row for row in space.rows("FROM liquidity_resistance")}
+    study = new_study()
+    study.file("balance.csv", "period,bank,item,amount\n" + "\n".join(rows))
+    study.run(period="2024-05")
+    return {row["entity"]: row for row in study.rows("FROM liquidity_resistance")}
 
 
-def test_runoff_is_measured_on_the_last_36_changes_and_never_on_later_ones(published):
+def test_runoff_is_measured_on_the_last_36_changes_and_never_on_later_ones(ran):
     window = [SIGHT[back] for back in range(-36, 1)]
     runoff = statistics.stdev(math.log(now / before) for before, now in itertools.pairwise(window))
-    row, withdrawn = published["OLD"], 1000 * runoff
+    row, withdrawn = ran["OLD"], 1000 * runoff
     assert (row["buffer"], row["basis"]) == (280, "filed")
     assert row["sight_runoff"] == pytest.approx(runoff)
     assert row["months"] == pytest.approx(2 + (280 - 180 - 2 * withdrawn) / (80 + withdrawn))
 
 
-def test_a_short_history_takes_the_fallback_and_is_estimated(published):
-    row = published["NEW"]
+def test_a_short_history_takes_the_fallback_and_is_estimated(ran):
+    row = ran["NEW"]
     assert (row["sight_runoff"], row["months_unfloored"], row["months"]) == (0.02, 0.5, 1)
-    assert row["basis"] == published["system"]["basis"] == "estimated"
+    assert row["basis"] == ran["system"]["basis"] == "estimated"
 
 
-def test_the_system_pools_the_forms_and_adds_up_the_withdrawals(published):
-    system = published["system"]
-    assert set(published) == {"OLD", "NEW", "system"}
+def test_the_system_pools_the_forms_and_adds_up_the_withdrawals(ran):
+    system = ran["system"]
+    assert set(ran) == {"OLD", "NEW", "system"}
     assert system["buffer"] == pytest.approx(230 * 1.4)
-    assert system["sight_runoff"] * 1500 == pytest.approx(1000 * published["OLD"]["sight_runoff"] + 10)
+    assert system["sight_runoff"] * 1500 == pytest.approx(1000 * ran["OLD"]["sight_runoff"] + 10)

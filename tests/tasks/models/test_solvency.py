@@ -42,31 +42,31 @@ def added_loss(gross, provisions, crisis_pd, stressed_lgd, lowest_pd=0):
     return stressed * stressed_lgd - provisions / gross
 
 
-def filled(space):
+def filled(study):
     for name, text in {"balance": BALANCE, "loans": LOANS, "securities": SECURITIES}.items():
-        space.file(f"{name}.csv", text)
-    return space
+        study.file(f"{name}.csv", text)
+    return study
 
 
 @pytest.fixture(scope="module")
-def published(new_space):
-    space = filled(new_space())
-    space.run(status=3)
-    return space
+def ran(new_study):
+    study = filled(new_study())
+    study.run(fails=True)
+    return study
 
 
-def stressed(space, entity):
-    return space.row("FROM solvency WHERE scenario = 'stressed' AND entity = ?", entity)
+def stressed(study, entity):
+    return study.row("FROM solvency WHERE scenario = 'stressed' AND entity = ?", entity)
 
 
-def test_a_bank_with_every_input_matches_the_formulas_worked_by_hand(published):
+def test_a_bank_with_every_input_matches_the_formulas_worked_by_hand(ran):
     commercial, consumer = added_loss(600, 12, 0.35, 0.5), added_loss(300, 15, 0.28, 0.5)
     credit = 600 * commercial + 300 * consumer
     income = 50 * commercial + 45 * consumer + 10 * credit / 900
     market = 0.01 * (100 * 1 / 1.05 + 40 / 4 + 60 * 5.7357)
     capital = 120 - credit - market + 8 - income
     rwa = 1000 - credit - market * (40 + 30) / 260 + 0.5 * (8 - income)
-    row = stressed(published, "FULL")
+    row = stressed(ran, "FULL")
     expected = {
         "ratio": 0.12,
         "credit_loss": credit,
@@ -81,24 +81,24 @@ def test_a_bank_with_every_input_matches_the_formulas_worked_by_hand(published):
     assert (row["omitted"], row["basis"]) == ("", "filed")
 
 
-def test_missing_optional_inputs_are_null_and_named(published):
-    row = stressed(published, "BARE")
+def test_missing_optional_inputs_are_null_and_named(ran):
+    row = stressed(ran, "BARE")
     assert (row["market_loss"], row["income_loss"]) == (None, None)
     assert row["omitted"] == "securities,income,service_income,net_income"
     assert row["shortfall"] == pytest.approx(0.08 * row["stressed_rwa"] - row["stressed_capital"])
     assert row["shortfall"] > 0
 
 
-def test_the_system_adds_up_the_banks_that_have_results(published):
-    system, full, bare = (stressed(published, entity) for entity in ("system", "FULL", "BARE"))
+def test_the_system_adds_up_the_banks_that_have_results(ran):
+    system, full, bare = (stressed(ran, entity) for entity in ("system", "FULL", "BARE"))
     assert (system["banks"], system["capital"]) == (2, 161)
     assert system["shortfall"] == bare["shortfall"]
     assert system["market_loss"] == full["market_loss"]
     assert system["omitted"] == bare["omitted"]
 
 
-def test_each_bank_without_a_result_has_its_reason(published):
-    rows = {row["entity"]: row for row in published.rows("FROM model_status WHERE model = 'solvency'")}
+def test_each_bank_without_a_result_has_its_reason(ran):
+    rows = {row["entity"]: row for row in ran.rows("FROM model_status WHERE model = 'solvency'")}
     assert (rows["NO_RWA"]["status"], rows["NO_RWA"]["reason"]) == (
         "skipped",
         "Missing: risk_weighted_assets.",
@@ -108,13 +108,13 @@ def test_each_bank_without_a_result_has_its_reason(published):
     assert (rows["system"]["status"], rows["system"]["reason"]) == ("ok", "Leaves out NO_RWA, ODD.")
 
 
-def test_segments_without_loans_are_left_out(published):
+def test_segments_without_loans_are_left_out(ran):
     sql = "SELECT segment, exposure FROM solvency_segments WHERE entity = 'FULL' AND scenario = 'stressed'"
-    assert published.pairs(sql) == {"commercial": 600, "consumer": 300}
+    assert ran.pairs(sql) == {"commercial": 600, "consumer": 300}
 
 
-def test_findings_name_the_defaults_the_matured_security_and_the_full_provisions(published):
-    findings = published.rows("FROM findings WHERE model = 'solvency'")
+def test_findings_name_the_defaults_the_matured_security_and_the_full_provisions(ran):
+    findings = ran.rows("FROM findings WHERE model = 'solvency'")
     assert [(one["bank"], one["file"], one["row"]) for one in findings] == [
         (None, None, None),
         ("FULL", "securities.csv", 6),
@@ -123,17 +123,17 @@ def test_findings_name_the_defaults_the_matured_security_and_the_full_provisions
     assert "Ecuador's figures for 2016" in findings[0]["message"]
 
 
-def test_a_scenario_at_the_breaking_growth_ends_on_the_minimum(published, space):
+def test_a_scenario_at_the_breaking_growth_ends_on_the_minimum(ran, study):
     sql = "SELECT entity, breaking_growth FROM solvency_limits WHERE scenario = 'stressed'"
-    limits = published.pairs(sql)
+    limits = ran.pairs(sql)
     assert limits["BARE"] == 0.004
-    filled(space).settings(f"solvency.scenarios.stressed.growth = {limits['FULL']!r}")
-    space.run(status=3)
-    assert stressed(space, "FULL")["stressed_ratio"] == pytest.approx(0.08, abs=1e-9)
+    filled(study).settings(f"solvency.scenarios.stressed.growth = {limits['FULL']!r}")
+    study.run(fails=True)
+    assert stressed(study, "FULL")["stressed_ratio"] == pytest.approx(0.08, abs=1e-9)
 
 
-def test_the_npl_floor_and_the_users_own_calibration(space):
-    filled(space).settings("""
+def test_the_npl_floor_and_the_users_own_calibration(study):
+    filled(study).settings("""
         [solvency]
         pd_floor = "npl"
         current_growth = 0.004
@@ -142,25 +142,25 @@ def test_the_npl_floor_and_the_users_own_calibration(space):
         scenarios.stressed.lgd_increase.shipping = 0.1
         scenarios.hypothetical.lgd_increase.shipping = 0.1
     """)
-    space.run()
+    study.run()
     expected = 600 * added_loss(600, 12, 0.35, 0.5, lowest_pd=0.1) + 300 * added_loss(300, 15, 0.28, 0.5)
-    assert stressed(space, "FULL")["credit_loss"] == pytest.approx(expected)
-    assert stressed(space, "ODD")["omitted"].endswith("nonperforming")
-    assert not space.rows("FROM findings WHERE message LIKE '%Ecuador%'")
+    assert stressed(study, "FULL")["credit_loss"] == pytest.approx(expected)
+    assert stressed(study, "ODD")["omitted"].endswith("nonperforming")
+    assert not study.rows("FROM findings WHERE message LIKE '%Ecuador%'")
 
 
-def test_a_bank_with_no_loans_at_all_loses_nothing(space):
-    space.file("balance.csv", BALANCE)
-    space.file("loans.csv", "period,bank,segment,gross,provisions\n2007-12,BARE,consumer,0,0\n")
-    space.run()
-    assert (stressed(space, "BARE")["credit_loss"], stressed(space, "BARE")["stressed_capital"]) == (0, 41)
+def test_a_bank_with_no_loans_at_all_loses_nothing(study):
+    study.file("balance.csv", BALANCE)
+    study.file("loans.csv", "period,bank,segment,gross,provisions\n2007-12,BARE,consumer,0,0\n")
+    study.run()
+    assert (stressed(study, "BARE")["credit_loss"], stressed(study, "BARE")["stressed_capital"]) == (0, 41)
 
 
-def test_a_rejected_securities_filing_is_named_beside_the_result(space):
-    space.file("balance.csv", BALANCE)
-    space.file("loans.csv", LOANS.replace("shipping", "consumer"))
-    space.file("securities.csv", SECURITIES.replace("zero", "perpetual"))
-    space.run("--only", "solvency", status=3)
-    reasons = space.pairs("SELECT entity, reason FROM model_status WHERE status = 'ok'")
+def test_a_rejected_securities_filing_is_named_beside_the_result(study):
+    study.file("balance.csv", BALANCE)
+    study.file("loans.csv", LOANS.replace("shipping", "consumer"))
+    study.file("securities.csv", SECURITIES.replace("zero", "perpetual"))
+    study.run("solvency")
+    reasons = study.pairs("SELECT entity, reason FROM model_status WHERE status = 'ok'")
     assert "securities filing was rejected" in reasons["FULL"]
     assert reasons["BARE"] == ""

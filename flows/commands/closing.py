@@ -1,0 +1,82 @@
+"""`close` and `reopen`: freezing a period's results and reports, and lifting that."""
+
+from schemas.errors import DONE, DONE_IN_PART, AguanteError, UsageError
+from schemas.settings.history import read_settings
+from tasks.ingest.outcomes import has_news
+from tasks.inputs.in_force import read_in_force
+from tasks.models.catalogue import result_tables
+from tasks.publish.marts import publish_marts
+from tasks.publish.share import shared
+from tasks.report.outdated import is_outdated
+from tasks.report.write import write_reports
+from tasks.stress.plan import Planner
+from tasks.text.console import print_notice, print_result
+from warehouse.closures import closed_periods, record_closure
+from warehouse.migrate import open_warehouse
+from warehouse.query import ask
+from warehouse.results import create_result_tables
+from warehouse.workspace import Workspace
+
+
+def close(workspace: Workspace, period: str) -> int:
+    settings_history = read_settings(workspace.settings_file)
+    with open_warehouse(workspace) as connection:
+        planner = Planner.of(connection, read_in_force(connection, settings_history))
+        if period not in planner.closed:
+            _check_final(workspace, planner, period)
+            if has_news(connection, settings_history, workspace):
+                print_notice(
+                    "warning: the inbox has files that are not yet read. They will not change this period."
+                )
+            _settle_reports(
+                workspace, period, planner.last_run(period), settings_history.at(period).settings.language
+            )
+            record_closure(connection, period, "closed")
+        create_result_tables(connection, result_tables())
+        publish_marts(connection, planner.in_force, workspace)
+        is_shared = shared(workspace, settings_history)
+    was = "was already" if period in planner.closed else "is"
+    print_result(f"{period} {was} closed. Its results and reports will not change until it is reopened.")
+    return DONE if is_shared else DONE_IN_PART
+
+
+def _check_final(workspace: Workspace, planner: Planner, period: str) -> None:
+    cure = f"First run: aguante run --period {period}"
+    published = (
+        ask(workspace.marts_file, "SELECT period, run_id FROM periods").rows
+        if workspace.marts_file.exists()
+        else []
+    )
+    if period not in planner.stored or (period, planner.last_run(period)) not in published:
+        raise AguanteError(f"{period} is not published, so it cannot be closed. {cure}")
+    if stale := planner.stale(period):
+        raise AguanteError(f"{period} is stale ({', '.join(stale)}), so it cannot be closed. {cure}")
+
+
+def _settle_reports(workspace: Workspace, period: str, run_id: str, default_language: str) -> None:
+    """What is frozen must show the figures that are."""
+    paths = {
+        language: workspace.report_file(period, language)
+        for language in {default_language, *workspace.report_languages(period)}
+    }
+    due = [
+        language for language, path in sorted(paths.items()) if not path.exists() or is_outdated(path, run_id)
+    ]
+    if not write_reports(workspace, period, due):
+        raise AguanteError(f"{period} was not closed, since its report is not up to date.")
+
+
+def reopen(workspace: Workspace, period: str, reason: str) -> int:
+    reason = reason.strip().encode(errors="replace").decode()
+    if not reason:
+        raise UsageError('--reason is kept on record. Say why, as in --reason "ANDINO restated its loans".')
+    settings_history = read_settings(workspace.settings_file)
+    with open_warehouse(workspace) as connection:
+        if period not in closed_periods(connection):
+            raise AguanteError(f"{period} is not closed. aguante status lists the periods that are.")
+        record_closure(connection, period, "reopened", reason)
+        create_result_tables(connection, result_tables())
+        publish_marts(connection, read_in_force(connection, settings_history), workspace)
+        is_shared = shared(workspace, settings_history)
+    print_result(f"{period} is open. To bring it up to date: aguante run --period {period}")
+    return DONE if is_shared else DONE_IN_PART

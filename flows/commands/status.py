@@ -1,0 +1,161 @@
+"""`status`: who has filed and who has not, what was rejected, what is published and what is stale."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from schemas.forms import MONTHLY_FORMS
+from schemas.names import counted, listing
+from schemas.periods import shift
+from schemas.settings.history import read_settings
+from tasks.ingest.arrivals import find_arrivals
+from tasks.ingest.load import content_of
+from tasks.inputs.in_force import read_in_force
+from tasks.publish.record_marts import records_of
+from tasks.report.outdated import is_outdated
+from tasks.text.console import print_notice, print_result, print_table
+from warehouse.migrate import open_warehouse
+from warehouse.query import read_marts
+from warehouse.workspace import Workspace, WorkspaceBusy
+
+Records = Mapping[str, pd.DataFrame]
+_EVERY = 1_000_000
+_MOST_ERRORS = 10
+
+
+def show_status(workspace: Workspace, period: str | None) -> None:
+    records = _records(workspace)
+    if records is None or records["files"].empty:
+        print_result(f"Nothing is loaded yet. Put the forms in {workspace.inbox}, then: aguante run")
+    else:
+        _show_filers(records, period)
+        _show_rejections(records)
+        _show_published(records, workspace)
+    _show_waiting(workspace, set() if records is None else set(records["files"]["checksum"]))
+
+
+def _records(workspace: Workspace) -> Records | None:
+    settings_history = read_settings(workspace.settings_file)
+    if not workspace.warehouse_file.exists():
+        return None
+    try:
+        with open_warehouse(workspace, wait=0) as connection:
+            return records_of(connection, read_in_force(connection, settings_history))
+    except WorkspaceBusy:
+        if not workspace.marts_file.exists():
+            raise
+        print_notice("The workspace is being written to, so this is how it stood when last published.")
+        return read_marts(workspace.marts_file, ["files", "filings", "findings", "periods", "banks"])
+
+
+def _show_filers(records: Records, period: str | None) -> None:
+    filings = records["filings"]
+    filings = filings[filings["form"].isin(MONTHLY_FORMS) & (filings["status"] == "loaded")]
+    if filings.empty:
+        print_result("No bank has filed a monthly form.")
+        return
+    period = period or filings["period"].max()
+    now, before = (filings[filings["period"] == month] for month in (period, shift(period, -1)))
+    banks = records["banks"].astype({"until": "str"})
+    ended = set(banks.loc[banks["until"] < period, "bank"])
+    never = set(banks["bank"]) - set(filings["bank"])
+    filed = set(now["bank"])
+    print_result(
+        f"Filed for {period}: {counted(len(filed), 'bank')}. {listing(sorted(filed), _EVERY)}".rstrip()
+    )
+    rows = []
+    for form in (form for form in MONTHLY_FORMS if form in {*now["form"], *before["form"]}):
+        filers, earlier = (set(rows.loc[rows["form"] == form, "bank"]) for rows in (now, before))
+        rows.append([form, str(len(filers)), listing(sorted(earlier - filers - ended), _EVERY)])
+    if rows:
+        print_table(["form", "banks", f"filed it for {shift(period, -1)}, but not now"], rows, right=[1])
+    last = filings[filings["period"] < period].groupby("bank")["period"].max()
+    missing = [
+        f"{bank} (last filed {last[bank]})" if bank in last else bank
+        for bank in sorted({*last.index, *never} - filed - ended)
+    ]
+    print_result(f"Not filed for {period}: {listing(missing, _EVERY)}" if missing else "No bank is missing.")
+
+
+def _show_rejections(records: Records) -> None:
+    files, filings, findings = records["files"], records["filings"], records["findings"]
+    outstanding = files[files["outstanding"]]
+    print_result()
+    if outstanding.empty:
+        print_result(f"{counted(len(files), 'file')} read; no rejection is outstanding.")
+    if len(retracted := files.loc[files["status"] == "retracted", "name"]):
+        print_result(f"Retracted: {listing(retracted, 20)}")
+    for file in outstanding.itertuples():
+        rejected = filings[(filings["file_id"] == file.file_id) & (filings["status"] == "rejected")]
+        errors = findings[
+            (findings["file_id"] == file.file_id).fillna(False) & (findings["severity"] == "error")
+        ]
+        mended = rejected[rejected["superseded"]]
+        errors = errors[
+            ~_labels(errors).isin(set(_labels(mended)) - set(_labels(rejected[~rejected["superseded"]])))
+        ]
+        print_result(
+            f"Rejected in {file.name}: "
+            f"{listing(_labels(rejected[~rejected['superseded']]).unique(), 50) or 'the whole file'}"
+        )
+        for error in errors.head(_MOST_ERRORS).itertuples():
+            parts = {"sheet": error.sheet, "row": error.row, "column": error.column_name}
+            place = ", ".join(f"{word} {part}" for word, part in parts.items() if pd.notna(part))
+            print_result(f"  {place}: {error.message}" if place else f"  {error.message}")
+        if len(errors) > _MOST_ERRORS:
+            print_result(f"  and {len(errors) - _MOST_ERRORS:,} more; aguante check shows them all.")
+
+
+def _labels(rows: pd.DataFrame) -> pd.Series:
+    period = (" " + rows["period"].astype("str")).fillna("")
+    return rows["bank"].astype("str").fillna("rows with no bank") + period
+
+
+def _show_published(records: Records, workspace: Workspace) -> None:
+    periods = records["periods"]
+    print_result()
+    if periods.empty or not workspace.marts_file.exists():
+        print_result("Nothing is published. Run: aguante run")
+        return
+    published = read_marts(workspace.marts_file, ["periods"])["periods"]
+    print_result(f"Published: {listing(sorted(published['period'], reverse=True), most=12)}")
+    closed, stale = periods[periods["closed"]], periods[periods["stale"] & ~periods["closed"]]
+    if len(closed):
+        print_result(f"Closed: {listing(sorted(closed['period'], reverse=True), most=12)}")
+    for models, rows in closed[closed["stale"]].groupby("stale_models", sort=False):
+        print_result(
+            f"Closed and stale, so it would change if reopened: {listing(rows['period'], _EVERY)} "
+            f"({models.replace(',', ', ')})."
+        )
+    for models, rows in stale.groupby("stale_models", sort=False):
+        print_result(f"Stale: {listing(rows['period'], _EVERY)} ({models.replace(',', ', ')}).")
+    if len(stale):
+        first = stale["period"].min()
+        last = stale["period"].max()
+        print_result(
+            f"Run: aguante run --period {first}"
+            if first == last
+            else f"Run: aguante backfill --from {first} --to {last}"
+        )
+    runs = published.itertuples()
+    if old := [
+        run.period
+        for run in runs
+        if any(is_outdated(path, run.run_id) for path in workspace.report_files(run.period))
+    ]:
+        print_result(
+            f"A report is older than its figures: {listing(old, 12)}. Run: aguante report --period {old[-1]}"
+        )
+    if len(waiting := periods.loc[~periods["run_id"].isin(published["run_id"]), "period"]):
+        print_result(
+            f"Computed but not published: {listing(waiting)}. Run: aguante run --period {waiting.max()}"
+        )
+
+
+def _show_waiting(workspace: Workspace, known: set[str]) -> None:
+    waiting = []
+    for file in find_arrivals([workspace.inbox] if workspace.inbox.exists() else [], workspace.inbox).files:
+        if file.path.suffix.lower() != ".txt" and content_of(file).checksum not in known:
+            waiting.append(file.name)
+    if waiting:
+        print_result(f"In the inbox, not yet read: {listing(waiting, most=20)}")

@@ -1,0 +1,1 @@
+"""What the flows run on: Prefect's server, and a backfill's workers."""

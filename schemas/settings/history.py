@@ -1,0 +1,227 @@
+"""Reading `aguante.toml` into the settings of each period, with errors that name the key."""
+
+import hashlib
+import re
+import tomllib
+import typing
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import to_json
+
+from aguante import __version__
+from schemas.errors import UsageError
+from schemas.names import suggestion
+from schemas.periods import PERIOD_PATTERN
+from schemas.settings.base import overlay
+from schemas.settings.packs import Registry, checked_jurisdiction, pack_registry, pack_settings
+from schemas.settings.sections import Settings
+from schemas.vocabulary import term
+
+# Tables whose keys are terms of a form, and are matched as the form's cells are.
+_TERM_TABLES = {
+    ("solvency", "crisis_pd"): "segment",
+    ("solvency", "lgd_increase"): "segment",
+    ("solvency", "rate_shocks"): "rate_index",
+    ("liquidity", "lines"): "line",
+    ("cash_flow", "stress"): "line",
+    ("accounts", "balance"): "item",
+    ("accounts", "segments"): "segment",
+}
+
+
+@dataclass(frozen=True)
+class DatedSettings:
+    """The settings from `start` on ("" for the first). `set_by_user` has dotted keys."""
+
+    start: str
+    settings: Settings
+    set_by_user: frozenset[str]
+    _digests: dict[tuple[str, ...], str] = field(default_factory=dict, compare=False, repr=False)
+
+    def digest(self, sections: tuple[str, ...], user_keys: tuple[str, ...] = ()) -> str:
+        """Of these sections or dotted keys, and of which of `user_keys` the user has set."""
+        if (key := (*sections, "", *user_keys)) not in self._digests:
+            values = [to_json(attrgetter(section)(self.settings)) for section in sections]
+            self._digests[key] = hashlib.sha256(
+                repr([values, sorted(self.set_by_user & set(user_keys))]).encode()
+            ).hexdigest()
+        return self._digests[key]
+
+
+@dataclass(frozen=True)
+class SettingsHistory:
+    """`document` is the file that it was read from."""
+
+    dated: tuple[DatedSettings, ...]
+    document: dict[str, Any]
+
+    def at(self, period: str) -> DatedSettings:
+        return next(
+            dated_settings for dated_settings in reversed(self.dated) if dated_settings.start <= period
+        )
+
+    @property
+    def base(self) -> Settings:
+        return self.dated[0].settings
+
+    @property
+    def latest(self) -> Settings:
+        return self.dated[-1].settings
+
+    @property
+    def registry(self) -> Registry:
+        return pack_registry(self.base.jurisdiction)
+
+    @property
+    def checksum(self) -> str:
+        """Changes whenever a rejected file might be read otherwise: with any setting, or the product."""
+        parts = [
+            __version__,
+            *(
+                dated_settings.start + dated_settings.settings.model_dump_json()
+                for dated_settings in self.dated
+            ),
+        ]
+        return hashlib.sha256("".join(parts).encode()).hexdigest()
+
+
+def read_settings(path: Path) -> SettingsHistory:
+    with _document(path) as document:
+        return settings_history_of(document)
+
+
+def with_what_if(settings_history: SettingsHistory, path: Path, period: str) -> SettingsHistory:
+    """What the file sets for the period, laid over the workspace's settings and over each of its [[from]]."""
+    with _document(path) as document:
+        top = _undated(document)
+        for start, changes in _dated_changes(document.get("from", [])).items():
+            top = overlay(top, changes) if start <= period else top
+        if top.pop("jurisdiction", settings_history.base.jurisdiction) != settings_history.base.jurisdiction:
+            raise UsageError("jurisdiction cannot change in a what-if. Remove it.")
+        dated = _dated_changes(settings_history.document.get("from", []))
+        entries = [
+            {"period": start, **overlay(entry, top)} for start, entry in dated.items() if start <= period
+        ]
+        return settings_history_of({**overlay(_undated(settings_history.document), top), "from": entries})
+
+
+def _undated(document: dict[str, Any]) -> dict[str, Any]:
+    return _with_terms({key: value for key, value in document.items() if key != "from"})
+
+
+@contextmanager
+def _document(path: Path) -> Iterator[dict[str, Any]]:
+    """Any error in its settings is told with the file's name."""
+    try:
+        yield tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except (FileNotFoundError, IsADirectoryError):
+        raise UsageError(f"{path} is not a file. Check the path.") from None
+    except UnicodeDecodeError:
+        raise UsageError(f"{path} is not UTF-8 text. Save it again with that encoding.") from None
+    except tomllib.TOMLDecodeError as error:
+        cure = "Put text in quotes, and write decimals with a point."
+        raise UsageError(f"{path} is not valid TOML: {error}. {cure}") from None
+    except UsageError as error:
+        raise UsageError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
+
+
+def settings_history_of(document: dict[str, Any]) -> SettingsHistory:
+    pack = pack_settings(checked_jurisdiction(document.get("jurisdiction", "basel")))
+    laid = _undated(document)
+    dated = [_dated_settings("", pack, laid)]
+    for period, changes in _dated_changes(document.get("from", [])).items():
+        laid = overlay(laid, changes)
+        dated.append(_dated_settings(period, pack, laid))
+    return SettingsHistory(tuple(dated), document)
+
+
+def _dated_changes(entries: object) -> dict[str, dict[str, Any]]:
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise UsageError("from must be written [[from]], with double brackets, once for each period.")
+    changes: dict[str, dict[str, Any]] = {}
+    for entry in entries:
+        period = entry.get("period")
+        if not isinstance(period, str) or not re.fullmatch(PERIOD_PATTERN, period):
+            found = "has no period" if period is None else f'has the period "{period}"'
+            raise UsageError(f'a [[from]] {found}. Give a year and a month, as in period = "2024-01".')
+        if "jurisdiction" in entry:
+            raise UsageError(f"[[from]] {period}: jurisdiction cannot change. Use another workspace.")
+        dated = _with_terms({key: value for key, value in entry.items() if key != "period"})
+        changes[period] = overlay(changes.get(period, {}), dated)
+    return dict(sorted(changes.items()))
+
+
+def _with_terms(table: dict[str, Any], path: tuple[str, ...] = ()) -> dict[str, Any]:
+    vocabulary = _TERM_TABLES.get((path[0], path[-1])) if path else None
+    written: dict[str, str] = {}
+    for key in table:
+        name = term(vocabulary, key) if vocabulary else key
+        if written.setdefault(name, key) != key:
+            raise UsageError(f'{".".join(path)}: "{written[name]}" and "{key}" both mean {name}. Keep one.')
+    return {
+        name: _with_terms(table[key], (*path, key)) if isinstance(table[key], dict) else table[key]
+        for name, key in written.items()
+    }
+
+
+def _dated_settings(start: str, pack: dict[str, Any], laid: dict[str, Any]) -> DatedSettings:
+    # A regression has the variables that its user lists, and no others of the pack's.
+    if isinstance(fund := laid.get("fund"), dict) and isinstance(listed := fund.get("variables"), dict):
+        kept = {
+            name: variable for name, variable in pack["fund"].get("variables", {}).items() if name in listed
+        }
+        pack = pack | {"fund": pack["fund"] | {"variables": kept}}
+    try:
+        return DatedSettings(
+            start, Settings.model_validate(overlay(pack, laid)), frozenset(_dotted_keys(laid))
+        )
+    except ValidationError as error:
+        prefix = f"[[from]] {start}: " if start else ""
+        raise UsageError(
+            "\n".join(prefix + _explained(problem, pack) for problem in error.errors())
+        ) from None
+
+
+def _dotted_keys(table: dict[str, Any]) -> Iterator[str]:
+    for key, value in table.items():
+        yield key
+        if isinstance(value, dict):
+            yield from (f"{key}.{inner}" for inner in _dotted_keys(value))
+
+
+def _explained(problem: Any, pack: dict[str, Any]) -> str:
+    path = [str(part) for part in problem["loc"] if part != "[key]"]
+    key = ".".join(path)
+    if problem["type"] == "extra_forbidden":
+        return f"{key} is not a setting. {suggestion(path[-1], _keys_under(path[:-1]))}"
+    if problem["type"] == "missing" and path[:2] == ["liquidity", "lines"]:
+        cure = suggestion(path[2], pack["liquidity"]["lines"])
+        return f'liquidity.lines: "{path[2]}" is not a line. {cure} To add a line, give its kind.'
+    if problem["type"] == "missing":
+        return f"{key} is missing. Add it."
+    if problem["type"] == "value_error":
+        reason = str(problem["ctx"]["error"])
+        return f"{key}: {reason}" if key else reason
+    is_table = problem["type"] in ("model_type", "dict_type")
+    wanted = "should be a table" if is_table else problem["msg"].removeprefix("Input ")
+    limit = problem.get("ctx", {})
+    is_percent = 1 in (limit.get("lt"), limit.get("le")) or limit.get("ge") == -1 or limit.get("gt") == -0.5
+    hint = " Rates are fractions: 0.09 for 9%." if is_percent else ""
+    return f"{key} = {problem['input']!r}: {wanted}.{hint}"
+
+
+def _keys_under(path: list[str]) -> list[str]:
+    """The settings that may stand in the table at `path`."""
+    section: Any = Settings
+    for part in path:
+        is_named_entry = typing.get_origin(section) is dict
+        section = typing.get_args(section)[1] if is_named_entry else section.model_fields[part].annotation
+        if type(None) in typing.get_args(section):
+            section = typing.get_args(section)[0]
+    return list(section.model_fields) if issubclass(section, BaseModel) else []

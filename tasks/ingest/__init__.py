@@ -1,0 +1,1 @@
+"""Loading the files that have arrived into DuckDB, and what each does to the filings in force."""

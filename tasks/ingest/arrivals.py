@@ -1,0 +1,66 @@
+"""Which files a command means, and in what order they count as having arrived."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from schemas.errors import UsageError
+from tasks.read.formats.sheets import SUFFIXES
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """`named` is whether the user named the file itself, and not a folder that has it."""
+
+    path: Path
+    name: str
+    named: bool
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    files: list[Arrival]
+    passed_over: list[str]
+
+
+def find_arrivals(paths: Sequence[Path], inbox: Path | None = None) -> Arrivals:
+    """By modification time, then name. A file's name has its folders below the inbox or named folder."""
+    files: dict[Path, Arrival] = {}
+    passed_over = []
+    for path in paths:
+        if path.is_file():
+            files[path.resolve()] = Arrival(path, _name(path, path.parent, inbox), named=True)
+            continue
+        if not path.is_dir():
+            raise UsageError(f"{path} is not a file or a folder. Check the path.")
+        for file in _walk(path):
+            if file.suffix.lower() in SUFFIXES and file.is_file():
+                files.setdefault(file.resolve(), Arrival(file, _name(file, path, inbox), named=False))
+            else:
+                passed_over.append(_name(file, path, inbox))
+    ordered = sorted(files.values(), key=lambda file: (file.path.stat().st_mtime_ns, file.name))
+    return Arrivals(ordered, sorted(passed_over))
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    """Without hidden files, or the lock files that spreadsheets leave. A linked folder is entered once."""
+
+    def refuse(error: OSError) -> None:
+        raise error
+
+    seen = set()
+    for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
+        seen.add(Path(parent).resolve())
+        folders[:] = [
+            name
+            for name in sorted(folders)
+            if not name.startswith((".", "__MACOSX")) and Path(parent, name).resolve() not in seen
+        ]
+        yield from (Path(parent, name) for name in names if not name.startswith((".", "~$")))
+
+
+def _name(file: Path, folder: Path, inbox: Path | None) -> str:
+    in_inbox = inbox is not None and file.absolute().is_relative_to(inbox.absolute())
+    relative = file.absolute().relative_to((inbox if inbox and in_inbox else folder).absolute())
+    return os.fsencode(relative.as_posix()).decode(errors="replace")

@@ -1,0 +1,201 @@
+"""What a new filing does to the one in force: what it drops, and where the two disagree."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from schemas.findings import Finding, Severity, finding_at
+from schemas.forms import Form
+from schemas.identity import BankNames
+from schemas.messages import Message
+from tasks.read.sheet import mapped
+from tasks.text.messages import Text, listed, message
+from warehouse.loading import Filed
+
+_MOST_SHOWN = 3
+
+
+def compare(
+    filed: Filed, earlier: pd.DataFrame, names: BankNames, together: Collection[int], may_shrink: bool
+) -> tuple[Filed, list[Finding]]:
+    """`earlier` has the rows that `filed` would replace, and `together` the files that arrived with it."""
+    if earlier.empty or filed.incidental:
+        return filed, []
+    form = filed.form
+    old = earlier.assign(owner=earlier[form.subject])
+    findings: list[Finding] = []
+    if form.replaced_whole and not may_shrink:
+        filed, findings = _without_shrunken(filed, old)
+        old = old.merge(filed.firsts[filed.filing_key])
+    new = filed.rows.assign(**{name: mapped(filed.rows[name], names.resolve) for name in form.bank_columns})
+    pairs = _by_key(old, form).merge(
+        _by_key(new, form), on=[*form.row_key, "owner"], how="outer", suffixes=("_old", ""), indicator="side"
+    )
+    if form.replaced_whole:
+        findings += _dropped(form, pairs[pairs["side"] == "left_only"])
+    return filed, findings + _changed(filed, pairs[pairs["side"] == "both"], together)
+
+
+def overtaken(filed: Filed, later: pd.DataFrame) -> list[Finding]:
+    """A filing that loads at a second try keeps its file's place, behind the `later` ones."""
+    form = filed.form
+    findings = []
+    for first in filed.firsts.merge(later[[*filed.filing_key, "file"]]).to_dict("records"):
+        if form.replaced_whole:
+            note = message("ingest.overtaken", form=form.name, owner=first["owner"], file=first["file"])
+        else:
+            note = message(
+                "ingest.overtaken_in_part", form=form.name, owner=first["owner"], file=first["file"]
+            )
+        findings.append(_at(first, "warning", note))
+    return findings
+
+
+def respelt(filed: Filed, earlier: pd.DataFrame) -> list[Finding]:
+    """A file that replaces most of another's banks, and adds one as it leaves one, may have renamed it.
+
+    `earlier` has the period, owner and file of the filings in force for its periods.
+    """
+    arriving = pd.concat([filed.firsts[filed.filing_key], filed.rejected[filed.filing_key]])
+    earlier = earlier.merge(arriving.drop_duplicates().assign(is_resent=1.0), how="left").fillna(
+        {"is_resent": 0}
+    )
+    is_mostly_resent = earlier.groupby(["period", "file"])["is_resent"].transform("mean") > 0.5
+    added = filed.firsts.merge(earlier[filed.filing_key], how="left", indicator="side")
+    added = added[added["side"] == "left_only"]
+    findings = []
+    for (period, file), left in earlier[is_mostly_resent & (earlier["is_resent"] == 0)].groupby(
+        ["period", "file"]
+    ):
+        if len(new := added[added["period"] == period]):
+            note = message(
+                "ingest.respelt",
+                period=period,
+                file=file,
+                added=listed(new["owner"]),
+                left=listed(left["owner"]),
+            )
+            findings.append(_at(new.iloc[0].to_dict(), "warning", note))
+    return findings
+
+
+def _without_shrunken(filed: Filed, old: pd.DataFrame) -> tuple[Filed, list[Finding]]:
+    key = filed.filing_key
+    now = filed.rows.groupby(key).agg(
+        row_count=("row", "size"),
+        subject=(filed.form.subject, "first"),
+        sheet=("sheet", "first"),
+        row=("row", "min"),
+    )
+    sizes = now.join(old.groupby(key).agg(before=("row", "size"), file=("file", "first")), how="inner")
+    shrunken = sizes[2 * sizes["row_count"] < sizes["before"]].reset_index()
+    findings = [
+        _at(
+            filing,
+            "error",
+            message(
+                "ingest.shrunken",
+                form=filed.form.name,
+                bank=filing["owner"],
+                period=filing["period"],
+                rows=filing["row_count"],
+                before=filing["before"],
+                file=filing["file"],
+            ),
+        )
+        for filing in shrunken.to_dict("records")
+    ]
+    is_kept = ~pd.MultiIndex.from_frame(filed.rows[key]).isin(pd.MultiIndex.from_frame(shrunken[key]))
+    rejected = pd.concat([filed.rejected, shrunken[filed.rejected.columns]], ignore_index=True)
+    return replace(filed, rows=filed.rows[is_kept], rejected=rejected), findings
+
+
+def _figures(form: Form) -> list[str]:
+    return [name for name in form.table.column_names if name not in form.row_key]
+
+
+def _by_key(rows: pd.DataFrame, form: Form) -> pd.DataFrame:
+    """One row a key. Only liquidity rows can share one, and they add up."""
+    rows = rows.astype(dict.fromkeys(form.text_columns, "str"))
+    if form.table.key:
+        return rows
+    from_day = rows["from_day"].fillna(0)
+    to_day = rows["to_day"].fillna(from_day)
+    rows = rows.assign(from_day=from_day.mask((from_day == 0) & (to_day > 0), 1), to_day=to_day)
+    rows = rows.assign(collateral_value=rows["collateral_value"].fillna(rows["amount"]))
+    sums = rows.groupby(form.row_key)[_figures(form)].transform("sum")
+    return rows.assign(**sums).drop_duplicates(form.row_key)
+
+
+def _label(form: Form, row: dict[str, object]) -> Text:
+    parts = [row[name] for name in form.row_key if name not in ("period", form.subject)]
+    return message("ingest.row_label", parts=list(map(_shown, parts))) if parts else str(row[form.subject])
+
+
+def _shown(value: object) -> Text:
+    if isinstance(value, pd.Timestamp):
+        return f"{value:%Y-%m-%d}"
+    return (
+        message("ingest.blank")
+        if pd.isna(value)
+        else f"{value:.12g}"
+        if isinstance(value, float)
+        else str(value)
+    )
+
+
+def _dropped(form: Form, lost: pd.DataFrame) -> list[Finding]:
+    findings = []
+    for (period, owner), rows in lost.groupby(["period", "owner"]):
+        note = message(
+            "ingest.dropped_rows",
+            form=form.name,
+            bank=owner,
+            period=period,
+            n=len(rows),
+            file=rows["file"].iloc[0],
+            rows=listed(_label(form, row) for row in rows.to_dict("records")),
+        )
+        findings.append(Finding("warning", note, bank=owner, period=period))
+    return findings
+
+
+def _changed(filed: Filed, pairs: pd.DataFrame, together: Collection[int]) -> list[Finding]:
+    form = filed.form
+    differs = pd.DataFrame({name: _differs(pairs[f"{name}_old"], pairs[name]) for name in _figures(form)})
+    changed = pairs.assign(column=differs.idxmax(axis=1))[differs.any(axis=1)] if len(pairs) else pairs
+    findings = []
+    for _, rows in changed.groupby([*filed.filing_key, "file_id"], dropna=False):
+        shown = rows.head(_MOST_SHOWN).to_dict("records")
+        examples = [_change(form, row) for row in shown]
+        first = shown[0]
+        whose = first["owner"]
+        if pd.notna(first.get("period")):
+            whose = message("ingest.filing", owner=whose, period=first["period"])
+        change = message("ingest.changed_rows", n=len(rows), form=form.name, whose=whose, examples=examples)
+        if first["file_id"] in together:
+            findings.append(
+                _at(first, "warning", message("ingest.disagrees", file=first["file"], rows=change))
+            )
+        else:
+            findings.append(_at(first, "info", message("ingest.corrects", file=first["file"], rows=change)))
+    return findings
+
+
+def _change(form: Form, row: dict[str, Any]) -> Message:
+    column = row["column"]
+    old, new = _shown(row[f"{column}_old"]), _shown(row[column])
+    return message("ingest.change", row=_label(form, row), column=column, old=old, new=new)
+
+
+def _differs(old: pd.Series, new: pd.Series) -> pd.Series:
+    if old.dtype == float:
+        return pd.Series(~np.isclose(old, new, rtol=1e-12, atol=0, equal_nan=True), old.index)
+    return (old != new) & (old.notna() | new.notna())
+
+
+def _at(row: dict[str, Any], severity: Severity, note: Message) -> Finding:
+    return replace(finding_at(row, severity, note), file=None, bank=row["owner"])

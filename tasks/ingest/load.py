@@ -1,0 +1,234 @@
+"""Checking files, and loading them into the warehouse."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from schemas.findings import Finding
+from schemas.forms import MONTHLY_FORMS
+from schemas.identity import BankNames
+from schemas.settings.history import SettingsHistory
+from tasks.ingest.arrivals import Arrival
+from tasks.ingest.corrections import compare, overtaken, respelt
+from tasks.read.formats.sheets import file_bytes
+from tasks.read.sheet import Options, Unreadable
+from tasks.validate.files import FileReading, ReadFile, read_file
+from tasks.validate.plausibility import implausible
+from warehouse.connection import Connection
+from warehouse.in_force import read_earlier, resolve_names
+from warehouse.loading import (
+    Filed,
+    StoredFile,
+    filers_by_file,
+    filings_of,
+    is_overtaken,
+    later_filings,
+    next_file_id,
+    readings_of,
+    store_load,
+)
+from warehouse.retractions import retracted_files, set_retracted
+
+
+@dataclass(frozen=True)
+class FileOutcome:
+    """What became of a file. An unreadable one counts as one rejection.
+
+    `new_rejections` are those that no earlier command has met, and `is_stored` is whether the warehouse has
+    any filing of the file. One that `is_old` has gone back to contents that a later version corrected.
+    """
+
+    name: str
+    forms: list[str] = field(default_factory=list)
+    accepted: int = 0
+    rejected: int = 0
+    new_rejections: int = 0
+    findings: list[Finding] = field(default_factory=list)
+    is_stored: bool = False
+    unchanged: bool = False
+    is_old: bool = False
+    stray: bool = False
+    reinstated: bool = False
+    filed: list[Filed] = field(default_factory=list)
+
+    def doubts(self) -> list[Finding]:
+        """What is implausible in this file alone. A run judges all the filings in force."""
+        forms = {
+            filed.form.name: filed.rows.assign(bank=filed.rows["owner"], file=self.name)
+            for filed in self.filed
+        }
+        return implausible(forms)
+
+    @classmethod
+    def of(cls, name: str, reading: FileReading) -> "FileOutcome":
+        filed = [form_filed for form_filed in reading.filed or () if not form_filed.incidental]
+        rejected = reading.rejections
+        accepted = sum(len(form_filed.firsts) for form_filed in filed)
+        forms = [form_filed.form.name for form_filed in filed]
+        return cls(
+            name, forms, accepted, rejected, rejected, reading.findings, is_stored=accepted > 0, filed=filed
+        )
+
+
+@dataclass(frozen=True)
+class Content:
+    """A file's bytes, or why they could not be had. A file with none is known by its name instead."""
+
+    checksum: str
+    data: bytes | Unreadable
+
+
+def content_of(file: Arrival) -> Content:
+    try:
+        data = file_bytes(file.path)
+    except Unreadable as error:
+        return Content(hashlib.sha256(f"{file.name}: {error}".encode()).hexdigest(), error)
+    return Content(hashlib.sha256(data or file.name.encode()).hexdigest(), data)
+
+
+def check_files(
+    files: Iterable[Arrival], options: Options, names: BankNames, settings_history: SettingsHistory
+) -> Iterator[FileOutcome]:
+    for file in files:
+        reading = read_file(file.name, content_of(file).data, options, names, settings_history)
+        yield (
+            FileOutcome(file.name, stray=True)
+            if _is_stray(file, reading)
+            else FileOutcome.of(file.name, reading)
+        )
+
+
+def _is_stray(file: Arrival, reading: FileReading) -> bool:
+    """A text file in a folder is more often a note than a form."""
+    return reading.stray and not file.named and file.path.suffix.lower() == ".txt"
+
+
+@dataclass
+class Ingestion:
+    """One command's loading. `may_shrink` accepts corrections that drop most of a filing's rows."""
+
+    connection: Connection
+    settings_history: SettingsHistory
+    options: Options = field(default_factory=Options)
+    may_shrink: bool = False
+    read: ReadFile = read_file
+    together: set[int] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        self._settings_checksum = self.settings_history.checksum
+
+    def load(self, file: Arrival) -> FileOutcome:
+        content = content_of(file)
+        stored = self._stored(file, content.checksum)
+        if stored.file_id in retracted_files(self.connection):
+            if not file.named:
+                return FileOutcome(file.name, unchanged=True)
+            set_retracted(self.connection, [stored.file_id], False)
+            if not stored.has_rejections:
+                return FileOutcome(file.name, reinstated=True, is_stored=self._is_stored(stored))
+        if stored.settings_checksum and not self._is_worth_retrying(file, stored):
+            is_old = file.name == stored.name and is_overtaken(self.connection, stored.file_id)
+            return FileOutcome(file.name, unchanged=True, is_old=is_old, is_stored=self._is_stored(stored))
+
+        names = resolve_names(self.connection, self.settings_history.registry)
+        reading = self.read(
+            stored.name, content.data, Options.from_text(stored.options), names, self.settings_history
+        )
+        if _is_stray(file, reading):
+            return FileOutcome(file.name, stray=True)
+        return self._store(stored, reading, names)
+
+    def has_seen(self, file: Arrival) -> bool:
+        """Whether loading it would change nothing."""
+        stored = self._stored(file, content_of(file).checksum)
+        return bool(stored.settings_checksum) and not self._is_worth_retrying(file, stored)
+
+    def _stored(self, file: Arrival, checksum: str) -> StoredFile:
+        """The reading of these bytes that the options mean, or a new one.
+
+        Without options, any reading will do. New options replace an earlier reading, unless that one gave
+        the file to another bank or series by name.
+        """
+        readings = readings_of(self.connection, checksum)
+        for reading in reversed(readings):
+            if self.options == Options() or reading.options == self.options.as_text():
+                return reading
+        owners = [(None, None), (self.options.bank, self.options.series)]
+        given = {
+            reading.file_id: Options.from_text(reading.options)
+            for reading in readings
+            if not reading.is_unreadable
+        }
+        replaced = [file_id for file_id, options in given.items() if (options.bank, options.series) in owners]
+        failed = [reading.file_id for reading in readings if reading.is_unreadable]
+        file_id = next_file_id(self.connection)
+        return StoredFile(
+            file_id, file.name, checksum, self.options.as_text(), max(replaced or failed, default=None)
+        )
+
+    def _is_worth_retrying(self, file: Arrival, stored: StoredFile) -> bool:
+        has_changed = stored.settings_checksum != self._settings_checksum
+        return stored.has_rejections and (has_changed or self.may_shrink or file.named)
+
+    def _is_stored(self, stored: StoredFile) -> bool:
+        met = filings_of(self.connection, stored.file_id)
+        return bool(((met["status"] == "loaded") & ~met["incidental"]).any())
+
+    def _store(self, stored: StoredFile, reading: FileReading, names: BankNames) -> FileOutcome:
+        met = filings_of(self.connection, stored.file_id)
+        if reading.filed is not None:
+            reading = self._against_earlier(stored, reading, names, met)
+        outcome = FileOutcome.of(stored.name, reading)
+        if stored.settings_checksum:
+            # A second try can only reject what the first did.
+            outcome = replace(
+                outcome, new_rejections=0, is_stored=outcome.is_stored or self._is_stored(stored)
+            )
+        if reading.filed is None:
+            stored = replace(stored, replaces=None)
+        has_news = any(len(form_filed.rows) for form_filed in reading.filed or ())
+        if has_news or stored.settings_checksum != self._settings_checksum:
+            store_load(self.connection, stored, reading.filed, reading.findings, self._settings_checksum)
+        self.together.add(stored.file_id)
+        return outcome
+
+    def _against_earlier(
+        self, stored: StoredFile, reading: FileReading, names: BankNames, met: pd.DataFrame
+    ) -> FileReading:
+        filed = []
+        findings = list(reading.findings)
+        for arriving in reading.filed or ():
+            arriving = _not_yet_loaded(arriving, met, names)
+            filings = arriving.firsts[arriving.filing_key]
+            if len(filings) and not arriving.incidental:
+                earlier = read_earlier(
+                    self.connection, arriving.form, filings, stored.file_id, stored.replaces
+                )
+                arriving, notes = compare(arriving, earlier, names, self.together, self.may_shrink)
+                if len(earlier) and arriving.form.name in MONTHLY_FORMS:
+                    periods = filings["period"].unique().tolist()
+                    notes += respelt(
+                        arriving, filers_by_file(self.connection, arriving.form, periods, stored.file_id)
+                    )
+                if stored.settings_checksum:
+                    notes += overtaken(
+                        arriving, later_filings(self.connection, arriving.form, stored.file_id)
+                    )
+                findings += [replace(note, file=stored.name) for note in notes]
+            filed.append(arriving)
+        return FileReading(filed, findings)
+
+
+def _not_yet_loaded(filed: Filed, met: pd.DataFrame, names: BankNames) -> Filed:
+    loaded = met[(met["form"] == filed.form.name) & (met["status"] == "loaded")]
+    if loaded.empty:
+        return filed
+    owner = loaded["subject"].map(names.resolve) if filed.form.bank_columns else loaded["subject"]
+    done = loaded.assign(owner=owner)[filed.filing_key].astype("str")
+
+    def others(rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[~pd.MultiIndex.from_frame(rows[filed.filing_key]).isin(pd.MultiIndex.from_frame(done))]
+
+    return replace(filed, rows=others(filed.rows), rejected=others(filed.rejected))

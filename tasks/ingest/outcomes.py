@@ -1,0 +1,92 @@
+"""Loading a batch of files, and telling what became of each."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from schemas.errors import DONE, DONE_IN_PART
+from schemas.names import counted, listing
+from schemas.settings.history import SettingsHistory
+from tasks.ingest.arrivals import Arrival, find_arrivals
+from tasks.ingest.load import FileOutcome, Ingestion
+from tasks.text.console import print_notice, print_result, progress
+from tasks.validate.files import ReadFile, read_file
+from warehouse.connection import Connection
+from warehouse.workspace import Workspace
+
+_MOST_NOTES = 20  # of a file's warnings; every error is shown
+
+
+def ingest_inbox(
+    connection: Connection,
+    settings_history: SettingsHistory,
+    workspace: Workspace,
+    read: ReadFile = read_file,
+) -> list[FileOutcome]:
+    ingestion = Ingestion(connection, settings_history, read=read)
+    return load_files(ingestion, files_named([], workspace), on_output=False)
+
+
+def has_news(connection: Connection, settings_history: SettingsHistory, workspace: Workspace) -> bool:
+    files = find_arrivals([workspace.inbox] if workspace.inbox.exists() else [], workspace.inbox).files
+    return not all(map(Ingestion(connection, settings_history).has_seen, files))
+
+
+def exit_status(outcomes: Sequence[FileOutcome]) -> int:
+    return DONE_IN_PART if any(outcome.new_rejections for outcome in outcomes) else DONE
+
+
+def files_named(paths: Sequence[Path], workspace: Workspace | None) -> list[Arrival]:
+    inbox = workspace.inbox if workspace else None
+    arrivals = find_arrivals(paths or ([inbox] if inbox and inbox.exists() else []), inbox)
+    if arrivals.passed_over:
+        print_notice(f"Passed over, as not tables: {listing(arrivals.passed_over)}.")
+    return arrivals.files
+
+
+def load_files(ingestion: Ingestion, files: Sequence[Arrival], on_output: bool) -> list[FileOutcome]:
+    return printed_outcomes(map(ingestion.load, progress(files, "Loading")), "loaded", on_output)
+
+
+def printed_outcomes(outcomes: Iterable[FileOutcome], accepted: str, on_output: bool) -> list[FileOutcome]:
+    say = print_result if on_output else print_notice
+    told = []
+    for outcome in outcomes:
+        told.append(replace(outcome, filed=[]))
+        if outcome.stray:
+            print_notice(f"Passed over, as not a table: {outcome.name}.")
+        elif outcome.reinstated:
+            say(f"{outcome.name}: reinstated")
+        elif outcome.is_old:
+            print_notice(
+                f"warning: {outcome.name} is as it was when first read, and a later file of that name is in "
+                "force. To go back to it, change it in any way, such as a blank line, and it loads as new."
+            )
+        elif not outcome.unchanged:
+            _tell_findings(
+                replace(outcome, findings=outcome.findings + outcome.doubts()) if on_output else outcome
+            )
+            say(f"{outcome.name}: {_summary(outcome, accepted)}")
+    if unchanged := sum(outcome.unchanged for outcome in told):
+        say(f"{counted(unchanged, 'file')} had been read before, and changed nothing.")
+    return told
+
+
+def _tell_findings(outcome: FileOutcome) -> None:
+    notes = [finding for finding in outcome.findings if finding.severity != "error"]
+    notes.sort(key=lambda finding: finding.severity != "warning")
+    errors = [finding for finding in outcome.findings if finding.severity == "error"]
+    for finding in errors + notes[:_MOST_NOTES]:
+        print_notice(f"{finding.severity}: {finding.located}")
+    if len(notes) > _MOST_NOTES:
+        print_notice(
+            f"{outcome.name} has {counted(len(notes) - _MOST_NOTES, 'more note')}; a run publishes all in "
+            "findings."
+        )
+
+
+def _summary(outcome: FileOutcome, accepted: str) -> str:
+    if not outcome.forms:
+        return "rejected"
+    rejected = f", {outcome.rejected:,} rejected" if outcome.rejected else ""
+    return f"{', '.join(outcome.forms)}; {counted(outcome.accepted, 'filing')} {accepted}{rejected}"

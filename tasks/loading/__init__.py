@@ -1,1 +1,0 @@
-"""Which files have arrived, and what each does to the filings in force."""

@@ -1,0 +1,1 @@
+"""What every model is built with: its declaration, its inputs, its log, and its rows."""

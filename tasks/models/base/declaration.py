@@ -1,0 +1,71 @@
+"""How a model is declared. The DAG, `--only`, staleness and the watchlist all follow from this."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic
+
+from schemas.marts.base import Result
+from schemas.settings.sections import Settings
+from tasks.models.base.headlines import Headline, Signal
+from tasks.models.base.inputs import Inputs
+from tasks.models.base.model_log import ModelLog, View
+from tasks.models.base.rows import Tables
+
+
+@dataclass(frozen=True)
+class Need:
+    """A form's rows for the last `months` periods (None for all), of the period's banks.
+
+    `items` narrows them to some items, ratios or series, and `series_named_in` to the series that another
+    form names. `for_banks_with` narrows them to the banks that have another form. Those of `departed` banks
+    count too, if asked for. A history is not read at all while it has fewer than `least_periods`. A model
+    that `checks_names` is told which series exist.
+    """
+
+    form: str
+    months: int | None = 1
+    items: tuple[str, ...] | None = None
+    series_named_in: str | None = None
+    for_banks_with: str | None = None
+    departed: bool = False
+    least_periods: int = 0
+    checks_names: bool = False
+
+
+@dataclass(frozen=True)
+class TablesAndView(Generic[View]):
+    """What `run` returns if it also leaves something for the models that follow it."""
+
+    tables: Tables
+    view: View
+
+
+@dataclass(frozen=True, eq=False)
+class Model(Generic[View]):
+    """`settings` are the sections or dotted keys that it reads; `own_settings`, keys whose setter matters.
+
+    `run` returns its marts' rows without period, date and run_id, or nothing if no bank is left. It may run
+    any of its `steps`, each as a task of that name. It comes `after` other models: always, or only where
+    `follows_if` says so. One that `includes_delisted` banks also answers for those whose prices have stopped.
+    """
+
+    name: str
+    reads: tuple[Need, ...] | Callable[[Settings], tuple[Need, ...]]
+    settings: tuple[str, ...]
+    writes: tuple[type[Result], ...]
+    run: Callable[[Inputs, ModelLog], Tables | TablesAndView[View]]
+    headlines: tuple[Headline, ...] = ()
+    signals: tuple[Signal, ...] = ()
+    steps: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    own_settings: tuple[str, ...] = ()
+    after: tuple["Model[Any]", ...] = ()
+    follows_if: Callable[[Settings], bool] | None = None
+    includes_delisted: bool = False
+
+    def needs(self, settings: Settings) -> tuple[Need, ...]:
+        return self.reads(settings) if callable(self.reads) else self.reads
+
+    def follows(self, settings: Settings) -> tuple[str, ...]:
+        if self.follows_if and not self.follows_if(settings):
+            return ()
+        return tuple(model.name for model in self.after)

@@ -1,0 +1,88 @@
+"""What a model puts before people: its headline figures, and the signals that put a bank on the watchlist."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from functools import partial
+from typing import Any, Literal
+
+import pandas as pd
+
+from schemas.marts.base import EntityResult
+from schemas.settings.sections import Settings
+from schemas.tables import Style
+
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A mart's column, in the rows `where` another column has a value. `name` finds its words."""
+
+    name: str
+    mart: type[EntityResult]
+    column: str
+    _: KW_ONLY
+    style: Style
+    where: tuple[str, str] | None = None
+
+    def figures(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Its rows of the mart, with the figure as `value`."""
+        rows = rows[rows[self.where[0]] == self.where[1]] if self.where else rows
+        return rows.assign(value=self._values(rows).astype(float))
+
+    def _values(self, rows: pd.DataFrame) -> pd.Series:
+        return rows[self.column]
+
+    def is_same_as(self, other: "Figure") -> bool:
+        return (self.mart, self.column, self.where) == (other.mart, other.column, other.where)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Headline(Figure):
+    """A figure shown after a run and in the report, for each value of the columns `by`.
+
+    `pooled` is the column that groups and the system show instead.
+    """
+
+    worst: Literal["lowest", "highest"] | None = None
+    by: tuple[str, ...] = ()
+    pooled: str | None = None
+
+    def _values(self, rows: pd.DataFrame) -> pd.Series:
+        return rows[self.column].where(rows["level"] == "bank", rows[self.pooled or self.column])
+
+
+def _lowest_first(rows: pd.DataFrame) -> pd.Series:
+    return rows["value"]
+
+
+def highest_first(rows: pd.DataFrame) -> pd.Series:
+    return -rows["value"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signal(Figure):
+    """A reason for a bank to be on the watchlist.
+
+    `fires` is given the banks' `figures`, and returns the rows that set it off, each with its `threshold`.
+    The column `detail` tells a bank's rows apart; its values are worded in the table of that name, or in
+    `detail_words`. The report lists the signals by their `place`, and under each its banks in order of
+    `weakness`, with their figures if it `shows_figures`.
+    """
+
+    fires: Callable[[pd.DataFrame, Settings], pd.DataFrame]
+    detail: str = "scenario"
+    detail_words: str | None = None
+    place: int = 50
+    weakness: Callable[[pd.DataFrame], pd.Series] = _lowest_first
+    shows_figures: bool = True
+
+    @classmethod
+    def below(cls, name: str, mart: type[EntityResult], column: str, **more: Any) -> "Signal":
+        """One that fires below the threshold of its name in [watchlist]."""
+        return cls(name, mart, column, fires=partial(_below, name), **more)
+
+
+def _below(name: str, rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    threshold = getattr(settings.watchlist, name)
+    return rows[rows["value"] < threshold - ROUNDING].assign(threshold=threshold)

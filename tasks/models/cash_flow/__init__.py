@@ -1,0 +1,1 @@
+"""The model `cash_flow`, with its charts and its words."""

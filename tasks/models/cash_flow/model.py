@@ -1,0 +1,67 @@
+"""The model `cash_flow`: the cash position as a scenario grows more severe, and where it turns negative."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aguante.liquidity import CashFlowTest, severities
+from aguante.liquidity.lines import INFLOWS, OUTFLOWS
+from schemas.marts.liquidity import CashFlowStress, LiquidityDistance
+from tasks.models.base.declaration import Model, Need
+from tasks.models.base.headlines import Headline, Signal
+from tasks.models.base.inputs import Inputs
+from tasks.models.base.model_log import ModelLog
+from tasks.models.base.rows import Tables, stacked
+from tasks.models.shared.liquidity_flows import note_undated_loans, pooled_flows
+
+
+def run(inputs: Inputs, log: ModelLog) -> Tables:
+    pooled = pooled_flows(inputs, log, ("liquid", *OUTFLOWS, *INFLOWS), "stress")
+    if pooled is None:
+        return {}
+    note_undated_loans(inputs, log)
+    settings = inputs.settings.cash_flow
+    entities = pooled.entities
+    lines = pooled.flows.lines
+    severity = severities(settings.steps)
+    steps = []
+    distances = []
+    for name, scenario in settings.scenarios.items():
+        stress = [
+            scenario.stress.get(line, factor) for line, factor in zip(lines.name, lines.stress, strict=True)
+        ]
+        test = CashFlowTest.of(pooled.flows, settings.horizon_days, np.array(stress))
+        due = {"amount_due": test.due, "collateral_value": test.collateral}
+        log.trace("stressed_lines", log.banks, due, scenario=name, line=lines.name, factor=test.stress)
+        position = test.position(severity)
+        columns: dict[str, ArrayLike] = {
+            "scenario": name,
+            "step": np.arange(1, settings.steps + 1),
+            "severity": severity,
+            "available": test.available(severity),
+            "needs": test.needs(severity),
+            "position": position,
+            "shortfall": entities.sum(np.maximum(0, -position[: len(entities.banks)])),
+        }
+        steps.append(entities.rows_by(pooled.estimated, np.ones(position.shape, bool), columns))
+        distances.append(entities.rows(pooled.estimated, {"scenario": name, "distance": test.distance()}))
+    return {CashFlowStress: stacked(steps), LiquidityDistance: stacked(distances)}
+
+
+CASH_FLOW = Model(
+    name="cash_flow",
+    reads=(Need("liquidity"),),
+    settings=("liquidity", "cash_flow"),
+    writes=(CashFlowStress, LiquidityDistance),
+    run=run,
+    headlines=(
+        Headline(
+            "liquidity_distance",
+            LiquidityDistance,
+            "distance",
+            style="number",
+            worst="lowest",
+            by=("scenario",),
+        ),
+    ),
+    signals=(Signal.below("liquidity_distance", LiquidityDistance, "distance", style="number", place=6),),
+)

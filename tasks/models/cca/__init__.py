@@ -1,0 +1,1 @@
+"""The model `cca`, with its charts and its words."""

@@ -1,0 +1,81 @@
+"""The report's charts of `cca`."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from schemas.marts.market import CcaDaily
+from tasks.report import drawing
+from tasks.report.drawing import Chart, bar_chart, finished
+from tasks.report.published import Published, banks_of
+from tasks.report.selection import paths
+
+OVER_TIME = (CcaDaily,)
+
+
+def charts(report: Published) -> Iterator[Chart]:
+    say = report.say
+    today = report.marts["cca"]
+    daily = report.history["cca_daily"]
+    yield from bar_chart(
+        report,
+        "distance",
+        today,
+        "distance",
+        "number",
+        report.settings()["watchlist"]["distance_to_distress"],
+    )
+    if (whole := report.of_whole(report.history["cca"])).empty:
+        return
+    axes = drawing.plane(say, "number", "", say("measured_in.distance"))
+    drawing.curves(
+        axes,
+        [
+            (say("chart_word.daily"), _by_day(report.of_whole(daily))),
+            (say.label("distance_3m"), _by_month(whole, "distance_3m")),
+        ],
+        first=drawing.BLUE,
+    )
+    axes.lines[0].set_linewidth(1)
+    drawing.over_time(axes, is_daily=True)
+    yield finished("distance_over_time", axes.figure)
+
+    axes = drawing.plane(say, "number", "", say("measured_in.distance"))
+    weakness = banks_of(today).set_index("entity")["distance"]
+    is_monthly = len(whole) > 3
+    rows, path = (
+        (report.history["cca"], lambda of_entity: _by_month(of_entity, "distance"))
+        if is_monthly
+        else (daily, _by_day)
+    )
+    drawing.curves(axes, *paths(report, rows, weakness, path))
+    drawing.over_time(axes, is_daily=not is_monthly)
+    yield finished("weakest_over_time", axes.figure)
+
+    names = {"weighted_pd": say("chart_word.weighted"), "pd": say("chart_word.big_bank")}
+    if is_monthly:
+        axes = drawing.plane(say, "percent", "")
+        drawing.curves(
+            axes, [(name, _by_month(whole, column)) for column, name in names.items()], first=drawing.BLUE
+        )
+        drawing.over_time(axes)
+        yield finished("big_bank", axes.figure)
+    else:
+        aggregates = today[today["level"] != "bank"].tail(12).iloc[::-1]
+        table = (
+            aggregates[list(names)]
+            .rename(columns=names)
+            .set_axis(list(map(report.name, aggregates["level"], aggregates["entity"])))
+        )
+        yield finished("big_bank", drawing.stacked(table, say, "percent", side_by_side=True))
+
+
+def _by_month(rows: pd.DataFrame, column: str) -> pd.Series:
+    """With a gap for each month that is not published."""
+    return rows.set_index("date")[column].sort_index().asfreq("ME")
+
+
+def _by_day(rows: pd.DataFrame) -> pd.Series:
+    values = rows.set_index("trading_date")["distance"].sort_index()
+    gaps = values.index[values.index.to_series().diff() > pd.Timedelta(days=10)] - pd.Timedelta(days=1)
+    return values.reindex(values.index.union(gaps))

@@ -1,0 +1,1 @@
+"""The model `contagion`, with its charts and its words."""

@@ -1,0 +1,1 @@
+"""The model `fund`, with its charts and its words."""

@@ -1,0 +1,150 @@
+"""Each group's ratios over the fund's window, and the macro variables beside them, checked."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from aguante.arrays import Amounts, ratio
+from aguante.fund import outliers
+from aguante.monthly import NoLogarithm, held, monthly_variable
+from schemas.periods import period_of
+from schemas.vocabulary import term
+from tasks.models.base.inputs import Inputs
+from tasks.models.base.model_log import ModelLog
+from tasks.models.shared.money_shares import HELD_MONTHS, SHARES, latest
+from tasks.text.messages import listed, message
+
+COVER = "short_term_cover"
+RATIOS = (COVER, *SHARES)
+ITEMS = ("total_assets", "available_funds", "short_term_deposits", "sight_deposits", "deposits")
+FEWEST_MONTHS = 36
+
+
+@dataclass(frozen=True)
+class GroupHistory:
+    """Banks by months, from the group's first month in the window. Only usable ratios are here."""
+
+    name: str
+    banks: list[str]
+    ratios: dict[str, Amounts]
+    regressors: dict[str, Amounts]
+    assets: Amounts
+    estimated: set[str]
+
+    @property
+    def months(self) -> int:
+        return self.assets.shape[1]
+
+    def unweighted(self, name: str) -> np.ndarray:
+        """The months in which a bank has the ratio, and no total assets."""
+        return (np.isfinite(self.ratios[name]) & ~(self.assets > 0)).sum(axis=0) > 0
+
+    def mean(self, name: str) -> Amounts:
+        values = self.ratios[name]
+        weights = np.where(np.isfinite(values), np.where(self.unweighted(name), 1, self.assets), 0)
+        return ratio(np.nansum(values * weights, axis=0), weights.sum(axis=0))
+
+
+def mostly_known(values: Amounts) -> bool:
+    """Whether three quarters of the months, the last axis, have a figure."""
+    return bool(np.isfinite(np.atleast_2d(values)).any(axis=0).mean() >= 0.75)
+
+
+def group_histories(inputs: Inputs, log: ModelLog) -> Iterator[GroupHistory]:
+    """Of the groups with enough months. A bank counts in its latest group, even after it has left."""
+    settings = inputs.settings.fund
+    groups = {name for level, name in log.roster.aggregates if level == "group"}
+    banks = sorted(bank for bank, group in inputs.groups.items() if group in groups)
+    regressors = list(dict.fromkeys(term("ratio", name) for name in settings.bank_variables))
+    tables, guesses = _ratios(inputs, banks, [*RATIOS, *regressors])
+    assets = held(_table(inputs, "balance", "total_assets", banks)[0], HELD_MONTHS)
+    for group in sorted(groups):
+        has = np.any([np.isfinite(tables[name]) for name in RATIOS], axis=0)
+        has &= np.array([inputs.groups[bank] == group for bank in banks], bool)[:, np.newaxis]
+        if has.any(axis=0).sum() < FEWEST_MONTHS:
+            continue
+        window = np.flatnonzero(has.any(axis=1)), slice(int(has.any(axis=0).argmax()), None)
+        members = [banks[at] for at in window[0]]
+        usable = {
+            name: _cleaned(inputs, log, group, members, name, values[window])
+            for name, values in tables.items()
+        }
+        if dropped := [name for name, values in usable.items() if not mostly_known(values)]:
+            log.note(
+                "info",
+                message("fund.ratios_dropped", ratios=listed(dropped), group=group),
+            )
+        yield GroupHistory(
+            group,
+            members,
+            {name: usable[name] for name in RATIOS if name not in dropped},
+            {name: usable[name] for name in regressors if name not in dropped},
+            assets[window],
+            {name for name in tables if guesses[name][window].any()},
+        )
+
+
+def _table(inputs: Inputs, form: str, label: str, banks: list[str]) -> tuple[Amounts, Amounts]:
+    """The figures, and 1 where one is estimated."""
+    rows = inputs.forms[form]
+    months = inputs.settings.fund.window
+    key, figure = ("item", "amount") if form == "balance" else ("ratio", "value")
+    rows = rows[rows[key] == label]
+    guess = inputs.history(rows[rows["basis"] == "estimated"], figure, banks, months)
+    return inputs.history(rows, figure, banks, months), np.isfinite(guess).astype(float)
+
+
+def _ratios(
+    inputs: Inputs, banks: list[str], names: list[str]
+) -> tuple[dict[str, Amounts], dict[str, Amounts]]:
+    """As filed or, failing that, from their components."""
+    (funds, guess), (due, other) = (_table(inputs, "balance", item, banks) for item in ITEMS[1:3])
+    derived = {COVER: (ratio(funds, due), guess + other)}
+    for name, (item, series) in SHARES.items():
+        amounts, guess = _table(inputs, "balance", item, banks)
+        derived[name] = ratio(amounts, latest(inputs, series, inputs.settings.fund.window)), guess
+    tables = {}
+    guesses = {}
+    for name in names:
+        filed = _table(inputs, "ratios", name, banks)
+        tables[name], guesses[name] = np.where(np.isnan(filed[0]), derived.get(name, filed), filed)
+    return tables, guesses
+
+
+def _cleaned(
+    inputs: Inputs, log: ModelLog, group: str, banks: list[str], name: str, values: Amounts
+) -> Amounts:
+    is_absurd = outliers(values) & mostly_known(values)
+    for bank in np.flatnonzero(is_absurd.any(axis=1)):
+        months = [
+            period_of(inputs.month + 1 - values.shape[1] + int(at)) for at in np.flatnonzero(is_absurd[bank])
+        ]
+        absurd = values[bank, is_absurd[bank]]
+        note = message(
+            "fund.outliers",
+            n=len(months),
+            ratio=name,
+            months=listed(months, 4),
+            farthest=absurd[np.abs(absurd).argmax()],
+            group=group,
+            median=np.nanmedian(values),
+        )
+        log.note("info", note, bank=banks[bank])
+    return np.where(is_absurd, np.nan, values)
+
+
+def fund_variables(inputs: Inputs, log: ModelLog) -> pd.DataFrame:
+    """Not lagged, and reaching back beyond the window by the longest lag and a month."""
+    settings = inputs.settings.fund
+    columns = {}
+    for name, variable in settings.variables.items():
+        try:
+            columns[name] = monthly_variable(
+                inputs.series(name), variable.transform, inputs.month, settings.reach, HELD_MONTHS
+            )
+        except NoLogarithm as error:
+            why = message("shared.no_logarithm", month=error.args[0], value=error.args[1])
+            log.note("warning", message("fund.variable_dropped", variable=name, why=why))
+    return pd.DataFrame(columns)

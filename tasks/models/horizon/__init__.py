@@ -1,0 +1,1 @@
+"""The model `horizon`, with its charts and its words."""

@@ -1,0 +1,1 @@
+"""The model `indicators`, with its charts and its words."""

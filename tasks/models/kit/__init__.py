@@ -1,1 +1,0 @@
-"""What every model is built with: its declaration, its inputs, its screen of banks, and its rows."""

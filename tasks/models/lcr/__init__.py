@@ -1,0 +1,1 @@
+"""The model `lcr`, with its charts and its words."""

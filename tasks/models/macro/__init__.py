@@ -1,0 +1,1 @@
+"""The model `macro`, with its charts and its words."""

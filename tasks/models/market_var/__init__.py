@@ -1,0 +1,1 @@
+"""The model `market_var`, with its charts and its words."""

@@ -1,0 +1,1 @@
+"""The model `nsfr`, with its charts and its words."""

@@ -1,1 +1,0 @@
-"""The parts of the larger models, and those that several share."""

@@ -1,0 +1,1 @@
+"""The model `resistance`, with its charts and its words."""

@@ -1,0 +1,76 @@
+"""The model `resistance`: how many of three months a bank's liquid assets last."""
+
+import numpy as np
+
+from aguante.arrays import ratio
+from aguante.liquidity import BufferRules, liquidity_buffer, months_of_resistance, sight_runoff
+from aguante.liquidity.resistance import RUNOFF_CHANGES
+from schemas.marts.liquidity import LiquidityResistance
+from tasks.models.base.declaration import Model, Need
+from tasks.models.base.entities import Entities
+from tasks.models.base.headlines import Headline, Signal
+from tasks.models.base.inputs import Inputs
+from tasks.models.base.model_log import ModelLog
+from tasks.models.base.rows import Tables
+
+_ITEMS = (
+    "first_line_liquidity",
+    "second_line_liquidity",
+    "funding_due_1_30",
+    "funding_due_31_90",
+    "sight_deposits",
+)
+_MONTHS = RUNOFF_CHANGES + 1
+
+
+def run(inputs: Inputs, log: ModelLog) -> Tables:
+    log.require(inputs.items(log.banks, _ITEMS).notna())
+    if not log.banks:
+        return {}
+    settings = inputs.settings.resistance
+    banks = log.banks
+    balance = inputs.forms["balance"]
+    measured = sight_runoff(
+        inputs.history(balance[balance["item"] == "sight_deposits"], "amount", banks, _MONTHS)
+    )
+    runoff = np.where(np.isnan(measured), settings.fallback_sight_runoff, measured)
+
+    entities = Entities.of(inputs.roster, banks)
+    items = inputs.items(banks, _ITEMS)
+    first_line, second_line, due_1_30, due_31_90, sight = entities.sum(items).T
+    withdrawals = entities.sum(items["sight_deposits"] * runoff)
+    rules = BufferRules(settings.second_line_haircut, settings.second_line_cap)
+    buffer = liquidity_buffer(first_line, second_line, rules)
+    lasts = months_of_resistance(buffer, due_1_30, due_31_90, withdrawals)
+    steps = {
+        "first_line_liquidity": first_line,
+        "second_line_liquidity": second_line,
+        "buffer": buffer,
+        "sight_deposits": sight,
+        "sight_runoff": runoff,
+        "withdrawals": withdrawals,
+        "funding_due_1_30": due_1_30,
+        "funding_due_31_90": due_31_90,
+        "months_unfloored": lasts,
+    }
+    log.trace("needs", banks, steps)
+    columns = {
+        "buffer": buffer,
+        "sight_runoff": np.concatenate([runoff, ratio(withdrawals, sight)[len(banks) :]]),
+        "months": np.maximum(lasts, 1),
+        "months_unfloored": lasts,
+    }
+    return {
+        LiquidityResistance: entities.rows(inputs.estimated(banks, "balance") | np.isnan(measured), columns)
+    }
+
+
+RESISTANCE = Model(
+    name="resistance",
+    reads=(Need("balance", items=_ITEMS), Need("balance", months=_MONTHS, items=("sight_deposits",))),
+    settings=("resistance",),
+    writes=(LiquidityResistance,),
+    run=run,
+    headlines=(Headline("resistance", LiquidityResistance, "months", style="number", worst="lowest"),),
+    signals=(Signal.below("resistance", LiquidityResistance, "months", style="number", place=7),),
+)

@@ -1,0 +1,1 @@
+"""Inputs that several models prepare alike."""

@@ -1,0 +1,1 @@
+"""The model `solvency`, with its charts and its words."""

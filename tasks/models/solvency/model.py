@@ -1,0 +1,167 @@
+"""The model `solvency`: credit, market and income losses against capital, in each scenario."""
+
+import numpy as np
+import pandas as pd
+
+from aguante.arrays import Amounts, ratio
+from aguante.solvency import Banks, StressedCapital, asset_correlation, breaking_growth, stress_capital
+from schemas.marts.solvency import Solvency, SolvencyLimits, SolvencySegments
+from schemas.settings.sections import Settings
+from schemas.settings.sections.solvency import SolvencyScenario
+from tasks.models.base.declaration import Model, Need
+from tasks.models.base.entities import Entities
+from tasks.models.base.headlines import Headline, Signal
+from tasks.models.base.inputs import Inputs
+from tasks.models.base.model_log import ModelLog
+from tasks.models.base.rows import Rows, Tables, stacked
+from tasks.models.solvency.portfolios import CALIBRATION, ITEMS, Portfolios, note_calibration, screen_banks
+from tasks.text.messages import message
+
+
+def run(inputs: Inputs, log: ModelLog) -> Tables:
+    screen_banks(inputs, log)
+    if not log.banks:
+        return {}
+    note_calibration(inputs, log)
+    settings = inputs.settings.solvency
+    portfolios = Portfolios.of(inputs, log)
+    entities = Entities.of(inputs.roster, log.banks)
+    estimated = inputs.estimated(log.banks, "balance", "loans", "securities")
+    omitted = [",".join(portfolios.missing.columns[flags]) for flags in entities.any(portfolios.missing)]
+
+    for bank in portfolios.missing.index[portfolios.missing["securities"]]:
+        if "securities" in inputs.roster[bank].rejected:
+            log.remarks[bank] = message("solvency.securities_rejected")
+
+    capital = []
+    segments = []
+    limits = []
+    for name, scenario in settings.scenarios.items():
+        banks = portfolios.banks(scenario)
+        shock = portfolios.shock(settings, scenario)
+        stressed = stress_capital(banks, shock, scenario.growth)
+        _trace(log, name, portfolios, scenario, banks, stressed)
+        columns = _capital(entities, banks, stressed, settings.minimum_ratio)
+        capital.append(entities.rows(estimated, {"scenario": name, **columns, "omitted": omitted}))
+
+        by_segment = _segments(entities, banks, stressed)
+        labels = {"scenario": name, "segment": portfolios.segments}
+        segments.append(entities.rows_by(estimated, by_segment["exposure"] > 0, {**labels, **by_segment}))
+
+        growth = breaking_growth(banks.take(entities.bank), shock, settings.minimum_ratio, entities.entity)
+        limits.append(entities.rows(estimated, {"scenario": name, "breaking_growth": growth}))
+    tables: Tables = {
+        Solvency: stacked(capital),
+        SolvencySegments: stacked(segments),
+        SolvencyLimits: stacked(limits),
+    }
+    _note_full_provisions(inputs, log, tables[SolvencySegments])
+    return tables
+
+
+def _trace(
+    log: ModelLog,
+    name: str,
+    held: Portfolios,
+    scenario: SolvencyScenario,
+    banks: Banks,
+    stressed: StressedCapital,
+) -> None:
+    steps = ("expected_loss", "pd", "severity", "stressed_pd", "stressed_lgd", "added_loss")
+    loans = {"gross": banks.loans.gross, **{step: getattr(stressed.loans, step) for step in steps}}
+    log.trace("loan_losses", log.banks, loans, scenario=name, segment=held.segments)
+    securities = held.shocked(scenario)
+    columns = ("security", "market_value", "duration", "rate_shock", "market_loss")
+    log.trace(
+        "market_losses", securities["bank"], {column: securities[column] for column in columns}, scenario=name
+    )
+    capital = {
+        "capital": banks.capital,
+        "credit_loss": stressed.credit_loss,
+        "market_loss": banks.market_loss,
+        "net_income": banks.net_income,
+        "income_loss": stressed.income_loss,
+        "result": stressed.result,
+        "stressed_capital": stressed.capital,
+        "rwa": banks.rwa,
+        "weighted_market_loss": stressed.weighted_market_loss,
+        "stressed_rwa": stressed.rwa,
+        "stressed_ratio": stressed.ratio,
+    }
+    log.trace("capital_losses", log.banks, capital, scenario=name)
+
+
+def _capital(
+    entities: Entities, banks: Banks, stressed: StressedCapital, minimum: float
+) -> dict[str, Amounts]:
+    capital, rwa = entities.sum(banks.capital), entities.sum(banks.rwa)
+    stressed_capital, stressed_rwa = entities.sum(stressed.capital), entities.sum(stressed.rwa)
+    return {
+        "capital": capital,
+        "rwa": rwa,
+        "ratio": ratio(capital, rwa),
+        "credit_loss": entities.sum(stressed.credit_loss),
+        "market_loss": entities.sum_known(banks.market_loss),
+        "income_loss": entities.sum_known(stressed.income_loss),
+        "stressed_capital": stressed_capital,
+        "stressed_rwa": stressed_rwa,
+        "stressed_ratio": ratio(stressed_capital, stressed_rwa),
+        "shortfall": entities.sum(stressed.shortfall(minimum)),
+    }
+
+
+def _segments(entities: Entities, banks: Banks, stressed: StressedCapital) -> dict[str, Amounts]:
+    gross = banks.loans.gross
+    loans = stressed.loans
+    exposure = entities.sum(gross)
+    rates = {
+        "pd": loans.pd,
+        "correlation": asset_correlation(loans.pd),
+        "stressed_pd": loans.stressed_pd,
+        "stressed_lgd": loans.stressed_lgd,
+    }
+    weighted = {name: ratio(entities.sum(gross * rate), exposure) for name, rate in rates.items()}
+    for name, rate in rates.items():
+        weighted[name][: len(rate)] = rate  # a bank's own rates, without the rounding of its one weight
+    return {"exposure": exposure, **weighted, "credit_loss": entities.sum(gross * loans.added_loss)}
+
+
+def _note_full_provisions(inputs: Inputs, log: ModelLog, segments: Rows) -> None:
+    if not len(segments):
+        return
+    stressed = segments.select(["level", "entity", "segment", "scenario", "stressed_lgd"]).to_pandas()
+    stressed = stressed[stressed["level"] == "bank"]
+    loans = inputs.rows("loans", log.banks).merge(stressed.rename(columns={"entity": "bank"}))
+    covered = loans[loans["provisions"] / loans["gross"] >= loans["stressed_lgd"] - np.finfo(float).eps]
+    for _, rows in covered.groupby(["bank", "segment"]):
+        row = rows.iloc[0]
+        note = message(
+            "solvency.full_provisions",
+            share=row["provisions"] / row["gross"],
+            segment=row["segment"],
+            scenarios=list(rows["scenario"]),
+        )
+        log.note("warning", note, row)
+
+
+def _short_of_capital(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    return rows[rows["shortfall"] > 0].assign(threshold=settings.solvency.minimum_ratio)
+
+
+SOLVENCY = Model(
+    name="solvency",
+    reads=(Need("balance", items=ITEMS), Need("loans"), Need("securities")),
+    settings=("jurisdiction", "solvency"),
+    own_settings=CALIBRATION,
+    writes=(Solvency, SolvencySegments, SolvencyLimits),
+    run=run,
+    headlines=(
+        Headline(
+            "stressed_ratio", Solvency, "stressed_ratio", style="percent", worst="lowest", by=("scenario",)
+        ),
+        Headline("shortfall", Solvency, "shortfall", style="amount", worst="highest", by=("scenario",)),
+    ),
+    signals=(
+        Signal("solvency", Solvency, "stressed_ratio", style="percent", fires=_short_of_capital, place=1),
+    ),
+)

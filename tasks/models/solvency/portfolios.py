@@ -1,0 +1,153 @@
+"""Which banks the solvency test can cover, and their forms as its arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from aguante.arrays import Amounts, ratio
+from aguante.solvency import Banks, CreditShock, LoanBook, fixed_duration, floating_duration, zero_duration
+from schemas.settings.sections.solvency import Solvency, SolvencyScenario
+from tasks.models.base.inputs import Inputs
+from tasks.models.base.model_log import ModelLog
+from tasks.text.messages import listed, message
+
+REQUIRED_ITEMS = ("regulatory_capital", "risk_weighted_assets")
+ITEMS = (*REQUIRED_ITEMS, "net_income", "service_income")
+CALIBRATION = ("solvency.current_growth", "solvency.crisis_growth", "solvency.crisis_pd")
+
+
+def screen_banks(inputs: Inputs, log: ModelLog) -> None:
+    settings = inputs.settings.solvency
+    banks = log.banks
+    present = inputs.items(banks, REQUIRED_ITEMS).notna()
+    log.require(present, loans=inputs.has("loans", banks))
+
+    loans, securities = inputs.rows("loans", log.banks), inputs.rows("securities", log.banks)
+    loans = loans[loans["gross"] > 0]
+    securities = securities[securities["market_value"] > 0]
+    tables: list[tuple[pd.DataFrame, str, str, dict[str, float] | None]]
+    tables = [(loans, "segment", "solvency.crisis_pd", settings.crisis_pd)]
+    for name, scenario in settings.scenarios.items():
+        tables.append((loans, "segment", f"solvency.scenarios.{name}.lgd_increase", scenario.lgd_increase))
+        tables.append(
+            (securities, "rate_index", f"solvency.scenarios.{name}.rate_shocks", scenario.rate_shocks)
+        )
+    for rows, column, key, parameters in tables:
+        if parameters is None:
+            log.note("info", message("solvency.no_shock", setting=key))
+            continue
+        for bank, unknown in rows[~rows[column].isin(list(parameters))].groupby("bank")[column]:
+            names = listed(f'"{name}"' for name in unknown.unique())
+            log.fail(bank, message("solvency.no_parameter", setting=key, column=column, names=names))
+
+
+def note_calibration(inputs: Inputs, log: ModelLog) -> None:
+    origin = inputs.settings.solvency.defaults_from
+    is_origin = (inputs.settings.jurisdiction, int(inputs.period[:4])) == (origin.jurisdiction, origin.year)
+    defaults = [key for key in CALIBRATION if not inputs.set_by_user[key]]
+    if defaults and not is_origin:
+        log.note(
+            "warning",
+            message(
+                "solvency.calibration",
+                country=origin.jurisdiction.title(),
+                year=origin.year,
+                settings=list(defaults),
+            ),
+        )
+
+
+@dataclass(frozen=True)
+class Portfolios:
+    """The covered banks' forms. `loans` is banks by `segments`, and `missing` banks by optional inputs."""
+
+    segments: list[str]
+    loans: LoanBook
+    items: pd.DataFrame
+    securities: pd.DataFrame
+    missing: pd.DataFrame
+
+    @classmethod
+    def of(cls, inputs: Inputs, log: ModelLog) -> "Portfolios":
+        banks = log.banks
+        loans = inputs.rows("loans", log.banks)
+        loans = loans[loans["gross"] > 0]
+        segments = sorted(loans["segment"].unique())
+
+        def table(column: str) -> Amounts:
+            figures = loans.pivot(index="bank", columns="segment", values=column)
+            return figures.reindex(index=banks, columns=segments).to_numpy(float)
+
+        gross = np.nan_to_num(table("gross"))
+        income = table("income")
+        nonperforming = table("nonperforming")
+        has_floor = inputs.settings.solvency.pd_floor == "npl"
+        lowest_pd = np.nan_to_num(ratio(nonperforming, gross)) if has_floor else np.zeros_like(gross)
+        securities = inputs.rows("securities", banks)
+        items = inputs.items(banks, ITEMS)
+        missing = {
+            "securities": ~inputs.has("securities", banks),
+            "income": (np.isnan(income) & (gross > 0)).any(axis=1),
+            "service_income": items["service_income"].isna(),
+            "net_income": items["net_income"].isna(),
+            "nonperforming": (np.isnan(nonperforming) & (gross > 0)).any(axis=1) & has_floor,
+        }
+        book = LoanBook(gross, np.nan_to_num(table("provisions")), income, lowest_pd)
+        securities = securities.assign(duration=_durations(securities, inputs, log))
+        return cls(segments, book, items, securities, pd.DataFrame(missing, index=banks))
+
+    def shocked(self, scenario: SolvencyScenario) -> pd.DataFrame:
+        held = self.securities
+        shock = held["rate_index"].map(scenario.rate_shocks or {}).astype(float).fillna(0)
+        return held.assign(rate_shock=shock, market_loss=held["market_value"] * (held["duration"] * shock))
+
+    def banks(self, scenario: SolvencyScenario) -> Banks:
+        held = self.shocked(scenario)
+        value = held["market_value"]
+        totals = pd.DataFrame(
+            {"value": value, "loss": held["market_loss"], "weighted": value * held["risk_weight"]}
+        )
+        totals = totals.groupby(held["bank"]).sum().reindex(self.items.index)
+        return Banks(
+            self.loans,
+            capital=self.items["regulatory_capital"].to_numpy(),
+            rwa=self.items["risk_weighted_assets"].to_numpy(),
+            net_income=self.items["net_income"].to_numpy(),
+            service_income=self.items["service_income"].to_numpy(),
+            market_loss=totals["loss"].to_numpy(float),
+            securities_risk_weight=ratio(totals["weighted"].to_numpy(float), totals["value"].to_numpy(float)),
+        )
+
+    def shock(self, settings: Solvency, scenario: SolvencyScenario) -> CreditShock:
+        increase = scenario.lgd_increase
+        return CreditShock(
+            settings.current_growth,
+            settings.crisis_growth,
+            crisis_pd=np.array([settings.crisis_pd[segment] for segment in self.segments]),
+            lgd=settings.lgd,
+            lgd_increase=np.array(
+                [0.0 if increase is None else increase[segment] for segment in self.segments]
+            ),
+        )
+
+
+def _durations(securities: pd.DataFrame, inputs: Inputs, log: ModelLog) -> pd.Series:
+    today = inputs.closing
+    has_matured = securities["maturity"] <= pd.Timestamp(today)
+    for _, row in securities[has_matured & (securities["market_value"] > 0)].iterrows():
+        note = message("solvency.matured", security=row["security"], day=f"{row['maturity']:%Y-%m-%d}")
+        log.note("warning", note, row)
+    zero, floating, fixed = (securities[securities["kind"] == kind] for kind in ("zero", "floating", "fixed"))
+    duration = pd.Series(0.0, securities.index)
+    duration[zero.index] = zero_duration(today, zero["maturity"], zero["yield_rate"])
+    duration[floating.index] = floating_duration(floating["frequency"])
+    duration[fixed.index] = fixed_duration(
+        today,
+        fixed["maturity"],
+        fixed["coupon"],
+        fixed["yield_rate"],
+        fixed["frequency"],
+        fixed["day_count"].fillna("30/360"),
+    )
+    return duration.mask(has_matured, 0.0)

@@ -1,0 +1,1 @@
+"""Building the marts that analysts query, and giving them their copy."""

@@ -1,0 +1,200 @@
+"""Finding a sheet's header row, and the form that its columns make."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+import numpy as np
+
+from schemas.forms import FORMS, SERIES_ROLES, Form
+from schemas.names import slug
+from schemas.vocabulary import header_words, word_key
+from tasks.read.sheet import Options, Sheet, Unreadable, as_text, column_letters
+from tasks.read.values.cells import Cell
+from tasks.read.values.dates import read_date
+from tasks.read.values.numbers import is_missing, read_number
+from tasks.text.messages import listed, message
+
+_SHARED = {"period", "date", "bank"}
+_VOLUMES = {"volume", "volumen", "vol"}
+_CHANGES = {"var", "change"}
+_QUOTE_WORDS = {"open", "high", "low", "apertura", "maximo", "minimo"} | _VOLUMES
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a form's columns are. `given` has the values of those that the sheet leaves to the user.
+
+    A `wide` sheet has one column for each series, listed here by position with its name. A `quote` is a
+    market's download, whose other columns nobody expects to be read.
+    """
+
+    form: Form
+    header_row: int
+    positions: dict[str, int]
+    given: dict[str, str] = field(default_factory=dict)
+    wide: dict[int, str] = field(default_factory=dict)
+    is_quote: bool = False
+    takes_default_name: bool = False
+
+    @property
+    def missing(self) -> list[str]:
+        return [name for name in self.form.required if name not in self.positions and name not in self.given]
+
+
+@cache
+def _all_header_words() -> frozenset[str]:
+    return frozenset(word for form in FORMS.values() for c in form.columns for word in header_words(c.name))
+
+
+def known_headers(row: Iterable[Cell]) -> int:
+    return sum(header_key(cell) in _all_header_words() for cell in row)
+
+
+def find_layout(sheet: Sheet, options: Options, default_name: str) -> Layout | None:
+    """None if nothing in the sheet looks like a form; an error if a header falls just short of one."""
+    nearest: Layout | None = None
+    looser: list[tuple[int, list[str], list[Layout]]] = []
+    for number, row in enumerate(sheet.top):
+        keys = [header_key(cell) for cell in row]
+        if _all_header_words().intersection(keys):
+            layouts = sorted((_matched(form, number, keys, options) for form in FORMS.values()), key=_demerit)
+            for layout in layouts:
+                if not layout.missing and layout.form.name != "banks":
+                    is_quote = layout.form.name == "prices" and bool(_QUOTE_WORDS.intersection(keys))
+                    return _without_repeats(sheet, replace(layout, is_quote=is_quote), keys)
+            looser.append((number, keys, layouts))
+    # A title such as "Fecha: ..." or "Banco" must not be taken for a header while a whole form lies below.
+    for number, keys, layouts in looser:
+        near = [layout for layout in layouts if _is_near(layout)]
+        found = _download(sheet, number, keys, options, default_name, near)
+        if found := found or (None if near else _bank_list(sheet, layouts, keys)):
+            return _without_repeats(sheet, found, keys)
+        nearest = nearest or next(iter(near), None)
+    if nearest:
+        raise _incomplete(sheet, nearest)
+    return None
+
+
+def header_key(cell: Cell) -> str:
+    """A header may carry its unit in brackets: `Monto (USD)`."""
+    return word_key(cell[:200].partition("(")[0]) if isinstance(cell, str) and cell else ""
+
+
+def _matched(form: Form, number: int, keys: Sequence[str], options: Options) -> Layout:
+    positions: dict[str, int] = {}
+    for column in form.columns:
+        found = (keys.index(word) for word in header_words(column.name) if word in keys)
+        position = next((position for position in found if position not in positions.values()), None)
+        if position is not None:
+            positions[column.name] = position
+    is_anonymous = options.bank and form.subject not in positions and form.name not in ("banks", "series")
+    return Layout(form, number, positions, {form.subject: str(options.bank)} if is_anonymous else {})
+
+
+def _demerit(layout: Layout) -> tuple[int, int, int]:
+    return (
+        len(layout.missing) - 2 * len(layout.positions),
+        len(layout.missing),
+        layout.form.name == "accounts",
+    )
+
+
+def _is_near(layout: Layout) -> bool:
+    present = set(layout.form.required) - set(layout.missing)
+    has_own_column = bool(present - _SHARED)
+    return bool(layout.missing) and has_own_column and len(present) >= max(2, len(layout.missing))
+
+
+def _bank_list(sheet: Sheet, layouts: Sequence[Layout], keys: Sequence[str]) -> Layout | None:
+    """Only `bank` is required, so a sheet with other columns must also have one that is this form's own."""
+    layout = next(layout for layout in layouts if layout.form.name == "banks")
+    is_recognised = set(layout.positions) - _SHARED or (sheet.name is None and len(keys) == 1)
+    return layout if not layout.missing and is_recognised else None
+
+
+def _download(
+    sheet: Sheet,
+    number: int,
+    keys: Sequence[str],
+    options: Options,
+    default_name: str,
+    near: Sequence[Layout],
+) -> Layout | None:
+    """A table of dates and figures that does not say whose they are: one bank's prices, or series."""
+    prices = _matched(FORMS["prices"], number, keys, Options())
+    dated = prices.positions.get("date")
+    is_broken_form = any(len(layout.missing) == 1 and len(layout.positions) > 2 for layout in near[:1])
+    is_quote = "price" in prices.positions and (len(prices.positions) > 2 or _QUOTE_WORDS.intersection(keys))
+    if dated is None or "bank" in prices.positions or (is_broken_form and not is_quote):
+        return None
+    header = sheet.top[number]
+    below = sheet.cells[number + 1 : number + 6, dated]
+    if any(any(read_date(cell)) for cell in header) or not any(any(read_date(cell)) for cell in below):
+        return None
+    # A quote of a currency or a yield shows its daily change, and no volume.
+    is_rate = _CHANGES.intersection(keys) and not any(
+        not is_missing(cell)
+        for at, key in enumerate(keys)
+        if key in _VOLUMES
+        for cell in sheet.cells[number + 1 : number + 6, at]
+    )
+    if is_quote and not options.series and (options.bank or not is_rate):
+        given = {"bank": options.bank or default_name}
+        return replace(prices, given=given, is_quote=True, takes_default_name=not options.bank)
+    columns = [prices.positions["price"]] if is_quote else [i for i, cell in enumerate(header) if cell != ""]
+    names = {position: series_name(header[position]) for position in columns if position != dated}
+    unnamed = [i for i in names if keys[i] in header_words("value") + header_words("price")]
+    labels = [i for i in names if _holds_words(sheet.cells[number + 1 : number + 6, i])]
+    if unnamed and labels:
+        if not options.series:
+            return None  # a long table, whose column of banks or series has an unknown header
+        names = {position: name for position, name in names.items() if position not in labels}
+    if len(names) == 1:
+        [(position, name)] = names.items()
+        if options.bank:
+            return Layout(prices.form, number, {"date": dated, "price": position}, {"bank": options.bank})
+        names[position] = series_name(options.series or (default_name if unnamed else name))
+    elif options.bank:
+        raise Unreadable(message("read.several_series", n=len(names)), sheet.name, number + 1)
+    layout = Layout(FORMS["series"], number, {"date": dated}, wide=names, is_quote=bool(is_quote))
+    is_nameless = len(names) == 1 and bool(unnamed) and not options.series
+    return replace(layout, takes_default_name=is_nameless) if names else None
+
+
+def _holds_words(cells: Iterable[Cell]) -> bool:
+    filled = [cell for cell in cells if not is_missing(cell)]
+    return bool(filled) and bool(np.isnan([read_number(cell) for cell in filled]).all())
+
+
+def series_name(cell: Cell) -> str:
+    """A series with a fixed role is known however it is typed; any other keeps its spelling."""
+    name = as_text(cell)
+    return slug(name) if slug(name) in SERIES_ROLES else name
+
+
+def _without_repeats(sheet: Sheet, layout: Layout, keys: Sequence[str]) -> Layout:
+    for position in layout.positions.values():
+        if len(same := [column_letters(i) for i, key in enumerate(keys) if key == keys[position]]) > 1:
+            raise Unreadable(
+                message("read.repeated_header", columns=list(same)),
+                sheet.name,
+                layout.header_row + 1,
+                as_text(sheet.top[layout.header_row, position]),
+            )
+    return layout
+
+
+def _incomplete(sheet: Sheet, layout: Layout) -> Unreadable:
+    header = [as_text(cell) for cell in sheet.top[layout.header_row] if cell != ""]
+    return Unreadable(
+        message(
+            "read.missing_column",
+            header=listed(header, most=14),
+            form=layout.form.name,
+            missing=list(layout.missing),
+            required=list(layout.form.required),
+        ),
+        sheet.name,
+        layout.header_row + 1,
+    )

@@ -1,0 +1,259 @@
+"""The one tolerant table reader: a sheet and its layout in, a form's converted rows out."""
+
+import re
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from aguante.arrays import Amounts, Positions
+from schemas.findings import Finding
+from schemas.forms import Form
+from schemas.messages import Message
+from schemas.names import name_key, plain
+from schemas.tables import Column
+from schemas.vocabulary import term
+from tasks.read.layouts.body import data_rows
+from tasks.read.layouts.headers import Layout, series_name
+from tasks.read.sheet import (
+    UNSAVED_FORMULA,
+    Fault,
+    Options,
+    Parsed,
+    Sheet,
+    as_text,
+    column_letters,
+    is_error,
+    mapped,
+    quoted,
+)
+from tasks.read.values.cells import Cell, Cells
+from tasks.read.values.conventions import Candidate, settle_dates, settle_numbers, taken_for_months
+from tasks.read.values.dates import as_periods, as_timestamps, read_date, read_dates
+from tasks.read.values.numbers import is_missing, read_numbers
+from tasks.text.messages import listed, message
+
+_SCALE = re.compile(r"%|\b(percent|porcentajes?|por ciento|bps?|pb|miles|thousands?|millones|millions?)\b")
+_NUMERIC = ("number", "whole")
+_DATED = ("date", "period")
+
+
+def read_table(sheet: Sheet, layout: Layout, options: Options) -> Parsed:
+    header = [as_text(cell) for cell in sheet.top[layout.header_row]]
+    rows, findings = data_rows(sheet, layout)
+    columns = {layout.positions[c.name]: c for c in layout.form.columns if c.name in layout.positions}
+    columns |= dict.fromkeys(layout.wide, layout.form.columns[-1])
+    cells = {position: sheet.cells[:, position][rows] for position in columns}
+    candidates = {
+        position: _candidate(header[position], cells[position], rows, column, layout.form)
+        for position, column in columns.items()
+        if column.cell in _NUMERIC + _DATED
+    }
+    values: dict[int, Amounts] = {}
+    for kinds, settle in ((_NUMERIC, settle_numbers), (_DATED, settle_dates)):
+        chosen = [position for position in candidates if columns[position].cell in kinds]
+        settled, notes = settle([candidates[position] for position in chosen], sheet, options)
+        values |= dict(zip(chosen, settled, strict=True))
+        findings += notes
+    if layout.form.name == "series":
+        dates = layout.positions["date"]
+        findings += taken_for_months(candidates[dates], values[dates], sheet, options)
+
+    converted = {}
+    faults = {}
+    for position, column in columns.items():
+        if position in values:
+            converted[position], bad = _figures(values[position], candidates[position], column, layout.form)
+        else:
+            converted[position], bad = _words(cells[position], column)
+        problems = cells[position][bad].each(partial(complaint, kind=column.cell), object)
+        faults[position] = [
+            Fault(int(i), column.name, problem) for i, problem in zip(bad, problems, strict=True)
+        ]
+
+    parsed = Parsed(layout.form, sheet.name, pd.DataFrame({"row": rows + 1}), findings=findings)
+    for name, position in layout.positions.items():
+        parsed.rows[name] = converted[position]
+        parsed.headers[name] = header[position]
+        parsed.faults += faults[position]
+        if columns[position].cell == "term":
+            parsed.typed[name] = cells[position]
+    parsed.faults += _spilled(sheet, layout, rows) + _split_numbers(sheet, layout, rows)
+    parsed.findings += _unused(sheet, layout, header)
+    parsed.findings += [
+        _unscaled(sheet, layout, candidate.header)
+        for position, candidate in candidates.items()
+        if columns[position].cell == "number" and not layout.wide and _is_scaled(candidate)
+    ]
+    if not layout.form.table.key:
+        parsed.faults += _other_days(parsed, cells[layout.positions["period"]])
+    if layout.wide:
+        _lengthen(parsed, layout, header, converted, faults)
+    if options.series and len(layout.wide) > 1:
+        note = message("read.series_option_unused", n=len(layout.wide))
+        parsed.findings.append(Finding("warning", note, sheet=sheet.name))
+    _complete(parsed, layout)
+    return parsed
+
+
+def complaint(cell: Cell, kind: str) -> Message:
+    if cell == UNSAVED_FORMULA:
+        return message("read.unsaved_formula")
+    if is_error(cell):
+        return message("read.error_cell", cell=quoted(cell))
+    if kind == "number":
+        return message("read.not_a_number", cell=quoted(cell))
+    if kind == "whole":
+        return message("read.not_whole", cell=quoted(cell))
+    if kind == "date":
+        return message("read.not_a_date", cell=quoted(cell))
+    return message("read.not_a_period", cell=quoted(cell))
+
+
+def _candidate(header: str, cells: Cells, rows: Positions, column: Column, form: Form) -> Candidate:
+    readings = read_numbers(cells) if column.cell in _NUMERIC else read_dates(cells, column.cell == "period")
+    return Candidate(header, cells, rows + 1, readings, column.cell == "date" and form.name != "series")
+
+
+def _figures(
+    values: Amounts, candidate: Candidate, column: Column, form: Form
+) -> tuple[pd.Series, Positions]:
+    if column.cell == "whole":
+        values = np.where(values % 1 == 0, values, np.nan)
+    is_gap = candidate.readings.blank.copy()
+    if form.has_periods:  # only market data write a gap as #N/A
+        is_gap[is_gap] = ~candidate.cells[is_gap].each(is_error)
+    bad = np.flatnonzero(np.isnan(values) & ~is_gap)
+    convert = {"period": as_periods, "date": as_timestamps}.get(column.cell, pd.Series)
+    return convert(values), bad
+
+
+def _words(cells: Cells, column: Column) -> tuple[pd.Series, Positions]:
+    def word(cell: Cell) -> str | None:
+        text = as_text(cell)
+        if not plain(text).strip("-–—.") or is_error(text) or (column.nullable and is_missing(text)):
+            return None
+        if column.cell == "code":
+            return re.sub(r"(?<=\d{3})[.,]0+$|(?<=^\d\d)[.,]0$|(?<=^\d)[.,]0$", "", text)
+        if column.name in ("series", "instrument"):
+            return series_name(text)
+        return term(column.name, text) if column.cell == "term" else text
+
+    return cells.texts(word), np.flatnonzero(cells.each(is_error))
+
+
+def _spilled(sheet: Sheet, layout: Layout, rows: Positions) -> list[Fault]:
+    """In text, a cell beyond the header means that a separator stands inside a value."""
+    if sheet.name is not None:
+        return []
+    width = int(np.flatnonzero(sheet.top[layout.header_row] != "")[-1]) + 1
+    faults = []
+    for index, beyond in zip(*np.nonzero(sheet.cells[:, width:].filled[rows]), strict=True):
+        note = message("read.beyond_header", cell=quoted(sheet.cells.at(rows[index], width + beyond)))
+        faults.append(Fault(int(index), column_letters(width + int(beyond)), note))
+    return faults
+
+
+def _split_numbers(sheet: Sheet, layout: Layout, rows: Positions) -> list[Fault]:
+    """An unquoted 1,234 moves the later cells along. If the last was blank, only the row's length tells."""
+    if sheet.widths is None or not len(rows):
+        return []
+    usual = max(sheet.widths[layout.header_row], sheet.widths[rows].min())
+    numeric = [c.name for c in layout.form.columns if c.cell == "number" and c.name in layout.positions]
+    faults = []
+    longer = np.flatnonzero(sheet.widths[rows] > usual)
+    for index, row in zip(longer, sheet.cells[rows[longer]].array(), strict=True):
+        pairs = {name: ",".join(row[layout.positions[name] :][:2]) for name in numeric}
+        split = [name for name, pair in pairs.items() if re.fullmatch(r"-?[\d.]+,[\d.]+", pair)]
+        if split and not any(row[usual:]):
+            note = message("read.split_number", cell=quoted(pairs[split[0]]))
+            faults.append(Fault(int(index), split[0], note))
+    return faults
+
+
+def _other_days(parsed: Parsed, cells: Cells) -> list[Fault]:
+    """Where rows add up, two reporting dates in one month would be summed as one filing."""
+    days = pd.Series(
+        cells.each(lambda cell: min((day.toordinal() for day in read_date(cell) if day), default=0), int)
+    )
+    banks = mapped(parsed.rows["bank"], name_key) if "bank" in parsed.rows else days * 0
+    filing = [parsed.rows["period"], banks]
+    first = pd.DataFrame({"day": days, "index": days.index}).groupby(filing, dropna=False).transform("first")
+    return [
+        Fault(
+            int(i),
+            "period",
+            message(
+                "read.two_days", cell=quoted(cells.at(i)), other=quoted(cells.at(int(first["index"][i])))
+            ),
+        )
+        for i in np.flatnonzero(parsed.rows["period"].notna() & banks.notna() & (days != first["day"]))
+    ]
+
+
+def _is_scaled(column: Candidate) -> bool:
+    """Cells that carry their own percent sign have been divided already."""
+    return bool(_SCALE.search(plain(column.header))) and not any("%" in str(cell) for cell in column.cells)
+
+
+def _unscaled(sheet: Sheet, layout: Layout, header: str) -> Finding:
+    note = message("read.unit_in_header")
+    return Finding("warning", note, sheet=sheet.name, row=layout.header_row + 1, column_name=header)
+
+
+def _unused(sheet: Sheet, layout: Layout, header: list[str]) -> list[Finding]:
+    used = {*layout.positions.values(), *layout.wide}
+    unused = [name for position, name in enumerate(header) if name and position not in used]
+    absent = [c.name for c in layout.form.columns if c.nullable and c.name not in layout.positions]
+    if layout.is_quote:
+        column = header[next(iter(layout.wide)) if layout.wide else layout.positions["price"]]
+        whom = layout.given.get("bank") or message("read.its_banks")
+        whose = (
+            message("read.the_series", names=listed(layout.wide.values()))
+            if layout.wide
+            else message("read.prices_of", bank=whom)
+        )
+        note = message("read.download", column=column, whose=whose)
+        return [Finding("info", note, sheet=sheet.name, row=layout.header_row + 1)]
+    if not unused:
+        return []
+    note = message("read.unused_columns", n=len(unused), names=listed(unused))
+    if absent:
+        note += message("read.optional_columns", form=layout.form.name, names=list(absent))
+    return [Finding("warning" if absent else "info", note, sheet=sheet.name, row=layout.header_row + 1)]
+
+
+def _lengthen(
+    parsed: Parsed,
+    layout: Layout,
+    header: list[str],
+    converted: dict[int, pd.Series],
+    faults: dict[int, list[Fault]],
+) -> None:
+    """One block of rows for each series. A column with no number at all is no series."""
+    blocks: list[pd.DataFrame] = []
+    size = len(parsed.rows)
+    shared = parsed.faults
+    parsed.faults = []
+    for position, name in layout.wide.items():
+        if converted[position].isna().all() and len(layout.wide) > 1:
+            note = message("read.column_without_numbers")
+            parsed.findings.append(Finding("warning", note, sheet=parsed.sheet, column_name=header[position]))
+            continue
+        offset = len(blocks) * size
+        parsed.faults += [Fault(f.index + offset, f.column, f.message) for f in shared + faults[position]]
+        blocks.append(parsed.rows.assign(series=name, value=converted[position], header=header[position]))
+    empty = parsed.rows.iloc[:0].assign(series="", value=np.nan)
+    parsed.rows = pd.concat(blocks, ignore_index=True) if blocks else empty
+
+
+def _complete(parsed: Parsed, layout: Layout) -> None:
+    """Adds the columns that the sheet lacks, and drops the days on which a market has no figure."""
+    for column in layout.form.columns:
+        if column.name not in parsed.rows:
+            dtype = float if column.cell in _NUMERIC else "str"
+            given = layout.given.get(column.name)
+            parsed.rows[column.name] = pd.Series(given, index=parsed.rows.index, dtype=dtype)
+    if not layout.form.has_periods:
+        is_faulty = parsed.rows.index.isin([fault.index for fault in parsed.faults])
+        parsed.rows = parsed.rows[parsed.rows[layout.form.required[-1]].notna() | is_faulty]

@@ -1,0 +1,147 @@
+"""Dates and periods as people write them. A month, or a quarter, stands for its last day."""
+
+import calendar
+import re
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from aguante.arrays import Amounts
+from schemas.names import plain
+from tasks.read.sheet import as_text
+from tasks.read.values.cells import Cell, Cells
+from tasks.read.values.numbers import Readings, is_missing
+
+_EPOCH, _SPREADSHEET_EPOCH = date(1970, 1, 1), date(1899, 12, 30)
+_SERIAL_DAYS = range(22_000, 80_000)  # 1960 to 2119, as a spreadsheet counts days; 20245 is a typo
+_MONTH_NAMES = (
+    "enero january",
+    "febrero february",
+    "marzo march",
+    "abril april",
+    "mayo may",
+    "junio june",
+    "julio july",
+    "agosto august",
+    "septiembre setiembre september",
+    "octubre october",
+    "noviembre november",
+    "diciembre december",
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, start=1)
+    for name in names.split()
+    for length in (3, 4, None)
+}
+_TIME = re.compile(r"[t ,]+\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.? ?m\.?)? ?(z|utc|gmt)?([-+]\d\d(:?\d\d)?)?$")
+_BREAK = r"[-/. ,_]{1,3}"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_ONE_WAY = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        rf"(?P<year>\d{{4}})(?:{_BREAK}|m)(?P<month>\d\d?)(?:{_BREAK}(?P<day>\d\d?))?",
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)?",
+        rf"(?P<month>\d\d?){_BREAK}(?P<year>\d{{4}})",
+        rf"(?:(?P<day>\d\d?)(?:{_BREAK})?)?(?P<name>[a-z]+)(?:{_BREAK})?{_YEAR}",
+        rf"(?P<name>[a-z]+){_BREAK}(?P<day>\d\d?){_BREAK}(?P<year>\d{{4}})",
+        rf"(?P<year>\d{{4}}){_BREAK}(?P<name>[a-z]+)(?:{_BREAK}(?P<day>\d\d?))?",
+        r"(?P<year>\d{4})[- ]?[qt](?P<quarter>[1-4])",
+        r"[qt](?P<quarter>[1-4])[-/ ](?P<year>\d{4})",
+    )
+]
+_TWO_WAYS = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.]{_YEAR}", re.ASCII)
+
+
+def read_dates(cells: Cells, as_months: bool = False) -> Readings:
+    """Days since 1970: first with the day before the month, second with the month before the day."""
+    codes, values = cells.distinct
+    distinct = values.tolist()
+    read = _read_month if as_months else _read_day
+    both = [[_day_number(day, as_months) for day in read(cell)] for cell in distinct]
+    days = np.array(both, float).reshape(-1, 2)
+    blank = np.array([is_missing(cell) for cell in distinct], bool)
+    return Readings(days[:, 0], days[:, 1], blank).take(codes)
+
+
+def first_of_month_order(cells: Cells, are_daily: bool) -> bool | None:
+    """True if monthly dates all read 01/xx/yyyy, False if xx/01/yyyy, None if that settles nothing.
+
+    Where days are expected, they must run from one year into the next: those of a single year could be the
+    first days of its January.
+    """
+    pairs = [pair for pair in map(read_date, cells.distinct[1].tolist()) if all(pair)]
+    for order in (0, 1):
+        days = {day for pair in pairs if (day := pair[order])}
+        years = len({day.year for day in days})
+        if len(days) > years and (years > 1 or not are_daily) and all(day.day == 1 for day in days):
+            return order == 0
+    return None
+
+
+def as_timestamps(days: Amounts) -> pd.Series:
+    return pd.Series(pd.to_datetime(days, unit="D")).astype("datetime64[us]")
+
+
+def as_periods(days: Amounts) -> pd.Series:
+    codes, distinct = pd.factorize(days)
+    periods = as_timestamps(distinct).dt.strftime("%Y-%m").astype("str")
+    return pd.Series(periods.array.take(codes, allow_fill=True))
+
+
+def read_date(cell: Cell) -> tuple[date | None, date | None]:
+    if isinstance(cell, date):
+        return (_day(cell.year, cell.month, cell.day),) * 2
+    if isinstance(cell, int | float):
+        if _SERIAL_DAYS.start <= cell < _SERIAL_DAYS.stop:
+            return (_SPREADSHEET_EPOCH + timedelta(int(cell)),) * 2
+        # The number 2024.1 could be January or October.
+        return read_date(as_text(cell)) if float(cell).is_integer() else (None, None)
+    text = re.sub(r" del? ", " ", _TIME.sub("", plain(cell[:80])))
+    if match := _TWO_WAYS.fullmatch(text):
+        first = int(match[1])
+        second = int(match[2])
+        year = _full_year(match["year"])
+        return _day(year, second, first), _day(year, first, second)
+    matches = (pattern.fullmatch(text) for pattern in _ONE_WAY)
+    return (next((_named_day(match.groupdict()) for match in matches if match), None),) * 2
+
+
+def _read_day(cell: Cell) -> tuple[date | None, date | None]:
+    """In a column known to hold dates, five digits are a spreadsheet's count of days."""
+    return read_date(int(cell) if isinstance(cell, str) and re.fullmatch("[0-9]{5}", cell) else cell)
+
+
+def _read_month(cell: Cell) -> tuple[date | None, date | None]:
+    """A spreadsheet turns 052024 into the number 52024, which as a count of days falls in 2042."""
+    has_lost_zero = isinstance(cell, int | float) and 50_000 < cell < 100_000
+    has_lost_zero |= isinstance(cell, str) and bool(
+        re.fullmatch("[5-9][0-9]{4}|[1-9](199|20[0-9])[0-9]", cell)
+    )
+    return (None, None) if has_lost_zero else _read_day(cell)
+
+
+def _named_day(parts: dict[str, str]) -> date | None:
+    if parts.get("name"):
+        month = _MONTHS.get(parts["name"], 0)
+    else:
+        month = 3 * int(parts["quarter"]) if parts.get("quarter") else int(parts["month"])
+    return _day(_full_year(parts["year"]), month, int(parts["day"]) if parts.get("day") else None)
+
+
+def _full_year(year: str) -> int:
+    return int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 60 else 1900)
+
+
+def _day(year: int, month: int, day: int | None) -> date | None:
+    if not (1900 <= year < 2200 and 1 <= month <= 12):
+        return None
+    last = calendar.monthrange(year, month)[1]
+    return date(year, month, day or last) if day is None or 1 <= day <= last else None
+
+
+def _day_number(day: date | None, as_month: bool) -> float:
+    if day is None:
+        return np.nan
+    return ((day.replace(day=1) if as_month else day) - _EPOCH).days

@@ -1,0 +1,1 @@
+"""A new workspace: blank, or with a simulated banking system."""

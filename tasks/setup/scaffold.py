@@ -1,0 +1,57 @@
+"""A new workspace: its folders, a commented `aguante.toml`, and a blank template of each form."""
+
+import csv
+import json
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from schemas.errors import UsageError
+from schemas.forms import FORMS
+from schemas.settings.history import settings_history_of
+from schemas.settings.packs import checked_jurisdiction
+from schemas.settings.sections import Settings
+from warehouse.workspace import Workspace
+
+
+def create_workspace(root: Path, jurisdiction: str) -> Workspace:
+    settings = settings_history_of({"jurisdiction": checked_jurisdiction(jurisdiction)}).base
+    workspace = Workspace(root)
+    if workspace.settings_file.exists():
+        raise UsageError(f"{root} is already a workspace, and was left as it is. Choose another folder.")
+    if root.exists() and not root.is_dir():
+        raise UsageError(f"{root} is a file. Choose a folder, or a name that is free.")
+    # A folder that is already in use for something else keeps its permissions.
+    is_ours = not root.exists() or all(path.name == "inbox" for path in root.iterdir())
+    root.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if is_ours:
+        root.chmod(0o700)
+    for folder in (workspace.inbox, workspace.reports, root / "templates"):
+        folder.mkdir(mode=0o700, exist_ok=True)
+    _write_templates(root / "templates")
+    workspace.settings_file.touch(mode=0o600)
+    workspace.settings_file.write_text(_commented(settings), encoding="utf-8")
+    return workspace
+
+
+def _write_templates(folder: Path) -> None:
+    for name, form in FORMS.items():
+        if not (path := folder / f"{name}.csv").exists():
+            with path.open("w", newline="", encoding="utf-8") as file:
+                csv.writer(file, lineterminator="\n").writerow(form.table.column_names)
+
+
+def _commented(settings: Settings) -> str:
+    def toml(value: object) -> str:
+        if isinstance(value, dict):
+            return "{ " + ", ".join(f"{key} = {toml(item)}" for key, item in value.items()) + " }"
+        return json.dumps(value)
+
+    values = {
+        **settings.model_dump(include={"jurisdiction", "language", "unit", "outside_system"}),
+        **settings.solvency.model_dump(exclude={"scenarios"}),
+        **settings.solvency.scenarios["stressed"].model_dump(),
+        **settings.resistance.model_dump(),
+    }
+    template = Template((files("tasks.setup") / "aguante.toml.template").read_text(encoding="utf-8"))
+    return template.substitute({name: toml(value) for name, value in values.items()})

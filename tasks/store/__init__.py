@@ -1,0 +1,1 @@
+"""Storing a period's results in the warehouse, with the figures that they revise."""

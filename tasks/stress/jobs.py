@@ -1,0 +1,134 @@
+"""What a model reads for one period, and the fingerprint that tells when that has changed."""
+
+import hashlib
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from aguante import __version__
+from aguante.arrays import Positions
+from schemas.names import series_key
+from schemas.periods import month_number
+from schemas.settings.history import DatedSettings
+from tasks.inputs.form_index import FormIndexes, Selection, narrowed
+from tasks.inputs.in_force import InForce
+from tasks.inputs.roster import Roster
+from tasks.models.base.declaration import Model, Need
+from tasks.models.base.declared_settings import only
+from tasks.models.base.inputs import Inputs
+from tasks.models.catalogue import BY_NAME, RUN_ORDER, with_followed
+
+
+@dataclass(frozen=True)
+class ModelJob:
+    """A model to run for one period. It names its rows, and holds none."""
+
+    model: Model[Any]
+    period: str
+    dated_settings: DatedSettings
+    roster: Roster
+    selections: tuple[Selection, ...]
+    groups: Mapping[str, str]
+    series_names: tuple[str, ...]
+    fingerprint: str
+
+    @property
+    def follows(self) -> tuple[str, ...]:
+        return self.model.follows(self.dated_settings.settings)
+
+    def inputs(self, indexes: FormIndexes) -> Inputs:
+        forms = {
+            name: form_index.plain_rows() for name, form_index in narrowed(indexes, self.selections).items()
+        }
+        settings = self.dated_settings.settings
+        readable = {key for name in with_followed(self.follows, settings) for key in BY_NAME[name].settings}
+        return Inputs(
+            self.period,
+            only(settings, readable.union(self.model.settings)),
+            {key: key in self.dated_settings.set_by_user for key in self.model.own_settings},
+            self.roster,
+            forms,
+            self.groups,
+            self.series_names,
+            step_names={step: name for name, step in self.model.steps.items()},
+        )
+
+
+def jobs_of(period: str, in_force: InForce, names: Collection[str]) -> list[ModelJob]:
+    """These models and the ones that they follow, each after those."""
+    dated_settings = in_force.settings_history.at(period)
+    wanted = with_followed(names, dated_settings.settings)
+    rosters = in_force.rosters(period)
+    jobs: dict[str, ModelJob] = {}
+    for model in (model for model in RUN_ORDER if model.name in wanted):
+        roster = rosters.with_delisted if model.includes_delisted else rosters.current
+        needs = model.needs(dated_settings.settings)
+        selections, digests = _select(needs, period, roster.banks, in_force)
+        groups = in_force.register.groups(period) if any(need.departed for need in needs) else {}
+        series_names, named = _series_names(needs, period, in_force)
+        parts = [
+            __version__,
+            model.name,
+            dated_settings.digest(model.settings, model.own_settings),
+            roster.digest,
+            repr(
+                groups
+                if any(selection.banks is None and selection.form != "series" for selection in selections)
+                else ""
+            ),
+            repr(named),
+            *digests,
+            *(jobs[name].fingerprint for name in model.follows(dated_settings.settings)),
+        ]
+        jobs[model.name] = ModelJob(
+            model, period, dated_settings, roster, selections, groups, series_names, digest(parts)
+        )
+    return list(jobs.values())
+
+
+def digest(parts: Iterable[str]) -> str:
+    return hashlib.sha256("\n".join(parts).encode()).hexdigest()
+
+
+def _select(
+    needs: Iterable[Need], period: str, banks: frozenset[str], in_force: InForce
+) -> tuple[tuple[Selection, ...], list[str]]:
+    last = month_number(period)
+    selections = []
+    digests = []
+    picked = dict[str, Positions]()
+    for need in needs:
+        form_index = in_force.indexes[need.form]
+        first = 0 if need.months is None else last + 1 - need.months
+        whose = None if need.departed or need.form == "series" else banks
+        labels = None if need.items is None else frozenset(need.items)
+        if need.form == "series" and labels is not None:
+            labels = frozenset(map(series_key, labels))
+        if need.series_named_in:
+            labels = in_force.indexes[need.series_named_in].labels.found(picked[need.series_named_in])
+        if need.for_banks_with and not len(picked[need.for_banks_with]):
+            first = last + 1
+        elif need.for_banks_with and need.form != "series":
+            whose = in_force.indexes[need.for_banks_with].banks.found(picked[need.for_banks_with])
+        if need.least_periods and in_force.register.periods_between(first, last) < need.least_periods:
+            first = last + 1
+            whose = frozenset()
+        selections.append(Selection(need.form, first, last, whose, labels))
+        picked[need.form] = form_index.pick(selections[-1])
+        digests.append(form_index.digest(picked[need.form]))
+    return tuple(selections), digests
+
+
+def _series_names(needs: Iterable[Need], period: str, in_force: InForce) -> tuple[tuple[str, ...], list[str]]:
+    """The names on hand, and those of them that a result can depend on.
+
+    A series that only starts later is on hand if the settings name it: it is late, not misspelt.
+    """
+    asked = [need.items for need in needs if need.checks_names]
+    if not asked:
+        return (), []
+    keys = {series_key(name) for items in asked for name in items or ()}
+    starts = in_force.series_starts
+    last = month_number(period)
+    names = tuple(name for name, start in starts.items() if start <= last or series_key(name) in keys)
+    return names, [name for name in names if not keys or series_key(name) in keys]

@@ -1,0 +1,117 @@
+"""What is stale, and so what a command has to compute."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import pandas as pd
+
+from schemas.errors import AguanteError
+from schemas.marts.records import Periods
+from schemas.names import listing
+from schemas.tables import table_of
+from tasks.inputs.in_force import InForce
+from tasks.models.catalogue import in_display_order, with_followed
+from tasks.stress.jobs import ModelJob, jobs_of
+from tasks.stress.watchlist import WATCHLIST, watchlist_fingerprint
+from warehouse.closures import closed_periods
+from warehouse.connection import Connection, now
+from warehouse.results import ModelRun, read_stored
+from warehouse.runs import new_run_id
+from warehouse.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class PeriodPlan:
+    """One period's run. It stores the models that are `due`; its jobs also have those that they follow."""
+
+    period: str
+    run_id: str
+    jobs: list[ModelJob]
+    due: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Agenda:
+    """What a flow has chosen: the `periods` asked for, the `plans` to compute, and the periods to report."""
+
+    periods: list[str]
+    plans: list[PeriodPlan]
+    reported: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Planner:
+    in_force: InForce
+    stored: Mapping[str, Mapping[str, ModelRun]]
+    closed: frozenset[str]
+    started_at: datetime
+
+    @classmethod
+    def of(cls, connection: Connection, in_force: InForce, started_at: datetime | None = None) -> "Planner":
+        return cls(in_force, read_stored(connection), closed_periods(connection), started_at or now())
+
+    def periods(self, first: str = "", last: str = "9999-12") -> list[str]:
+        """Those that can be run: with bank data, or with results from data since withdrawn."""
+        every = {*self.in_force.register.periods(), *self.stored}
+        return sorted(period for period in every if first <= period <= last)
+
+    def plan(self, period: str, models: Collection[str], force: bool = False) -> PeriodPlan:
+        """The models that have never run, are stale, or failed."""
+        stored = self.stored.get(period, {})
+        jobs = jobs_of(period, self.in_force, models)
+        sound = {run.fingerprint for run in stored.values() if not run.failed and not force}
+        due = frozenset(job.model.name for job in jobs if job.fingerprint not in sound)
+        needed = with_followed(due, self.in_force.settings_history.at(period).settings)
+        return PeriodPlan(
+            period, new_run_id(self.started_at), [job for job in jobs if job.model.name in needed], due
+        )
+
+    def needed(self, wanted: Mapping[str, Collection[str]], force: bool = False) -> list[PeriodPlan]:
+        """Given each period's models, the plans that have anything to do. A closed period has none."""
+        plans = (self.plan(period, wanted[period], force) for period in sorted(wanted.keys() - self.closed))
+        return [plan for plan in plans if plan.due or self._has_stale_watchlist(plan.period)]
+
+    def stale(self, period: str) -> list[str]:
+        stored = self.stored[period]
+        current = {run.fingerprint for run in stored.values()}
+        jobs = jobs_of(period, self.in_force, stored)
+        if models := {job.model.name for job in jobs if job.fingerprint not in current}:
+            return in_display_order(models)
+        return [WATCHLIST] if self._has_stale_watchlist(period) else []
+
+    def _has_stale_watchlist(self, period: str) -> bool:
+        stored = self.stored.get(period, {})
+        return WATCHLIST not in stored or stored[WATCHLIST].fingerprint != watchlist_fingerprint(
+            period, self.in_force, stored
+        )
+
+    def last_run(self, period: str) -> str:
+        return list(self.stored[period].values())[-1].run_id
+
+    def states(self) -> pd.DataFrame:
+        """The `periods` mart."""
+        rows = []
+        for period in self.stored:
+            stale = self.stale(period)
+            run_id = self.last_run(period)
+            is_closed = period in self.closed
+            rows.append(
+                (period, run_id, "closed" if is_closed else "open", is_closed, bool(stale), ",".join(stale))
+            )
+        states = pd.DataFrame(rows, columns=table_of(Periods).column_names)
+        return states.astype({"closed": bool, "stale": bool})
+
+
+def no_filings(planner: Planner, workspace: Workspace, when: str) -> AguanteError:
+    periods = planner.in_force.register.periods()
+    if not periods:
+        return AguanteError(
+            f"No bank's figures are loaded. Put the forms in {workspace.inbox}, and run again."
+        )
+    known = (
+        listing(periods)
+        if len(periods) <= 8
+        else f"{len(periods)} periods from {periods[0]} to {periods[-1]}"
+    )
+    return AguanteError(f"No bank has a filing in force for {when}. There are filings for {known}.")

@@ -1,0 +1,85 @@
+"""The task `plan`, a task for each model and for each of its steps, and `collect`, which awaits a worker."""
+
+import inspect
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any
+
+from prefect import State, Task, task
+from prefect.cache_policies import NO_CACHE
+from prefect.states import Completed, Failed
+
+from schemas.names import counted
+from tasks.inputs.form_index import FormIndexes
+from tasks.inputs.in_force import InForce
+from tasks.models.base.inputs import RunStep
+from tasks.models.catalogue import MODELS, result_tables
+from tasks.stress.batches import BatchResults
+from tasks.stress.jobs import ModelJob
+from tasks.stress.plan import Agenda, Planner
+from tasks.stress.runner import ModelAnswer, run_model
+from tasks.text.language import Language
+from warehouse.connection import Connection
+from warehouse.results import ModelResults, create_result_tables
+
+
+@task(name="plan", task_run_name="plan", cache_policy=NO_CACHE, persist_result=False)
+def plan(
+    connection: Connection, in_force: InForce, choose: Callable[[Planner], Agenda], started_at: datetime
+) -> tuple[Planner, Agenda]:
+    """Finds the models that have never run, are stale or have failed, in the flow's chosen periods."""
+    create_result_tables(connection, result_tables())
+    planner = Planner.of(connection, in_force, started_at)
+    return planner, choose(planner)
+
+
+@task(name="collect", task_run_name="collect {periods}", cache_policy=NO_CACHE, persist_result=False)
+def collect(periods: str, wait: Callable[[], BatchResults]) -> State[list[ModelResults]]:
+    """Waits for a worker, which runs the models of several periods outside Prefect."""
+    batch = wait()
+    failed = sum(results.failed for results in batch.results)
+    runs = counted(len(batch.results), "model run")
+    message = f"The worker took {batch.seconds:.1f} s; a bank failed in {failed} of {runs}"
+    return Completed(name="Partial" if failed else "Completed", message=message, data=batch.results)
+
+
+def _run_model(
+    job: ModelJob, indexes: FormIndexes, run_id: str, run_step: RunStep, *earlier: ModelAnswer
+) -> State[ModelAnswer]:
+    outcomes = {results.model: outcome for results, outcome in earlier}
+    results, outcome = run_model(job, indexes, run_id, outcomes, run_step)
+    if failed := sum(status == "failed" for status, _ in outcome.log.set_aside.values()):
+        message = f"{failed:,} of {counted(len(job.roster.members), 'bank')} failed"
+        return Completed(name="Partial", message=message, data=(results, outcome))
+    return Completed(data=(results, outcome))
+
+
+def _run_step(period: str, call: Callable[[], Any]) -> State[Any]:
+    try:
+        return Completed(data=call())
+    except Exception as error:  # noqa: BLE001 - the runner gets it; its text, which may name a bank, stays here
+        return Failed(message=type(error).__name__, data=error)
+
+
+def _task_of(body: Callable[..., Any], name: str, period: str, description: str) -> Task[..., Any]:
+    declared = Task(
+        body,
+        name=name,
+        task_run_name=f"{name} {period}",
+        description=description,
+        cache_policy=NO_CACHE,
+        persist_result=False,
+    )
+    declared.task_key = name  # or Prefect would take all that share a body for one task
+    return declared
+
+
+MODEL_TASKS = {
+    model.name: _task_of(_run_model, model.name, "{job.period}", Language("en").name("about", model.name))
+    for model in MODELS
+}
+STEP_TASKS = {
+    (model.name, name): _task_of(_run_step, f"{model.name}: {name}", "{period}", inspect.getdoc(step) or name)
+    for model in MODELS
+    for name, step in model.steps.items()
+}

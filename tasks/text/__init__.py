@@ -1,0 +1,1 @@
+"""The words in both languages, the terminal, and tables as text or workbooks."""

@@ -1,0 +1,76 @@
+"""From one file's bytes to its validated filings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import PurePath
+
+from schemas.findings import Finding
+from schemas.forms import FORMS
+from schemas.identity import BankNames
+from schemas.settings.history import SettingsHistory
+from tasks.read.files import parse_file
+from tasks.read.sheet import NoForm, Options, Unreadable, UnreadableSheets
+from tasks.text.messages import message
+from tasks.validate.filings import validate
+from tasks.validate.plausibility import future_periods, near_names, percentages
+from warehouse.loading import Filed
+
+
+@dataclass(frozen=True)
+class FileReading:
+    """`filed` is None if the file is unreadable. A `stray` file holds nothing like a form."""
+
+    filed: list[Filed] | None
+    findings: list[Finding]
+    stray: bool = False
+
+    @property
+    def rejections(self) -> int:
+        """An unreadable file counts as one."""
+        return (
+            1 if self.filed is None else sum(len(form.rejected) for form in self.filed if not form.incidental)
+        )
+
+    @classmethod
+    def refused(cls, name: str, *errors: Unreadable) -> "FileReading":
+        findings = [
+            replace(
+                error.finding, file=name, message=error.finding.message + message("validate.file_not_loaded")
+            )
+            for error in errors
+        ]
+        return cls(None, findings, isinstance(errors[0], NoForm))
+
+
+ReadFile = Callable[[str, bytes | Unreadable, Options, BankNames, SettingsHistory], FileReading]
+
+
+def read_file(
+    name: str,
+    content: bytes | Unreadable,
+    options: Options,
+    names: BankNames,
+    settings_history: SettingsHistory,
+) -> FileReading:
+    """`content` is its bytes, or why they could not be had. `names` learns its banks and aliases."""
+    if isinstance(content, Unreadable):
+        return FileReading.refused(name, content)
+    try:
+        parts, findings = parse_file(content, options, PurePath(name).stem)
+    except Unreadable as error:
+        return FileReading.refused(name, error)
+    except UnreadableSheets as errors:
+        return FileReading.refused(name, *errors.args)
+    filed = []
+    for form in FORMS.values():
+        if of_form := [part for part in parts if part.form is form and len(part.rows)]:
+            known = names.known()
+            form_filed, problems = validate(of_form, names, settings_history)
+            filed.append(form_filed)
+            findings += problems + percentages(form_filed) + near_names(form_filed, names, known)
+            findings += future_periods(form_filed, date.today())
+            if form.name == "banks" and not form_filed.incidental:
+                for bank, aliases in zip(form_filed.rows["bank"], form_filed.rows["aliases"], strict=True):
+                    names.add(bank, aliases)
+    return FileReading(filed, [replace(finding, file=name) for finding in findings])

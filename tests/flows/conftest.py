@@ -1,0 +1,41 @@
+"""Workspaces whose flows run on a real, temporary Prefect server."""
+
+import pytest
+
+from flows.runtime.connect import orchestrator
+from tests.spaces import Space
+
+
+class ServedSpace(Space):
+    def __init__(self, root, jurisdiction, start_prefect):
+        super().__init__(root, jurisdiction)
+        self._start_prefect = start_prefect
+
+    def command(self, name, *arguments):
+        if name in ("run", "backfill"):
+            self._start_prefect()
+        return super().command(name, *arguments)
+
+    def run(self, *arguments, status=0, report=False):
+        outcome = self.command("run", *arguments, *[] if report else ["--no-report"])
+        assert outcome.status == status, outcome.err
+        return outcome
+
+    def backfill(self, first, last, *arguments, status=0):
+        outcome = self.command("backfill", "--from", first, "--to", last, *arguments)
+        assert outcome.status == status, outcome.err
+        return outcome
+
+
+@pytest.fixture(scope="session")
+def start_prefect():
+    """One temporary server for all the tests, which starts while the first of them runs."""
+    with orchestrator() as wait_for_server:
+        yield wait_for_server
+
+
+@pytest.fixture(scope="session")
+def new_space(tmp_path_factory, start_prefect):
+    return lambda jurisdiction="basel": ServedSpace(
+        tmp_path_factory.mktemp("space") / "w", jurisdiction, start_prefect
+    )
