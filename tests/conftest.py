@@ -1,5 +1,6 @@
 """The fixtures that all tests share. None starts a server: only those of tests/flows do."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 from flows.runtime.connect import PRIVATE
 from tests.spaces import Space, run_command
 
+gc.set_threshold(50_000)  # as the command does
 os.environ.update(PRIVATE, AGUANTE_DEBUG="1")
 for name in ("PREFECT_API_URL", "AGUANTE_WORKSPACE"):
     os.environ.pop(name, None)

@@ -1,5 +1,7 @@
 """Workspaces whose flows run on a real, temporary Prefect server."""
 
+import functools
+
 import pytest
 
 from flows.runtime.connect import orchestrator
@@ -31,7 +33,7 @@ class ServedSpace(Space):
 def start_prefect():
     """One temporary server for all the tests, which starts while the first of them runs."""
     with orchestrator() as wait_for_server:
-        yield wait_for_server
+        yield functools.cache(wait_for_server)
 
 
 @pytest.fixture(scope="session")

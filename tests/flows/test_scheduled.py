@@ -68,7 +68,13 @@ def test_serve_starts_a_server_and_its_schedule_fires_for_the_month_before(space
     assert ratios(space, run["period"]) == {"A": 1.5}
 
 
-def test_a_server_and_a_worker_run_the_deployments(space, tmp_path):
+@pytest.fixture
+def client():
+    with httpx.Client() as opened:
+        yield opened
+
+
+def test_a_server_and_a_worker_run_the_deployments(space, client, tmp_path):
     space.file("may.csv", liquidity("2024-05", A=150))
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = str(probe.getsockname()[1])
@@ -78,18 +84,18 @@ def test_a_server_and_a_worker_run_the_deployments(space, tmp_path):
     )
 
     def finished(deployment, **parameters):
-        found = httpx.get(f"{api}/deployments/name/{deployment}").json()
+        found = client.get(f"{api}/deployments/name/{deployment}").json()
         body = {"parameters": parameters, "state": {"type": "SCHEDULED"}}
         # A busy server may refuse the first try.
         create = f"{api}/deployments/{found['id']}/create_flow_run"
-        run = f"{api}/flow_runs/" + until(lambda: httpx.post(create, json=body).json().get("id"), tmp_path)
-        until(lambda: httpx.get(run).json()["state_type"] in ("COMPLETED", "FAILED", "CRASHED"), tmp_path)
-        return httpx.get(run).json()["state"]
+        run = f"{api}/flow_runs/" + until(lambda: client.post(create, json=body).json().get("id"), tmp_path)
+        until(lambda: client.get(run).json()["state_type"] in ("COMPLETED", "FAILED", "CRASHED"), tmp_path)
+        return client.get(run).json()["state"]
 
     with running(
         [prefect, "server", "start", "--host", "127.0.0.1", "--port", port, "--no-ui"], tmp_path, environment
     ):
-        until(lambda: httpx.get(f"{api}/health").is_success, tmp_path)
+        until(lambda: client.get(f"{api}/health").is_success, tmp_path)
         worker = [
             prefect,
             "worker",
@@ -102,7 +108,7 @@ def test_a_server_and_a_worker_run_the_deployments(space, tmp_path):
             "never",
         ]
         with running(worker, tmp_path, environment):
-            until(lambda: httpx.get(f"{api}/work_pools/aguante").is_success, tmp_path)
+            until(lambda: client.get(f"{api}/work_pools/aguante").is_success, tmp_path)
             deploy = [
                 prefect,
                 "--no-prompt",
