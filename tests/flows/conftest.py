@@ -4,7 +4,7 @@ import functools
 
 import pytest
 
-from flows.runtime.connect import orchestrator
+from flows.runtime import connect
 from tests.spaces import Space
 
 
@@ -32,8 +32,23 @@ class ServedSpace(Space):
 @pytest.fixture(scope="session")
 def start_prefect():
     """One temporary server for all the tests, which starts while the first of them runs."""
-    with orchestrator() as wait_for_server:
-        yield functools.cache(wait_for_server)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(connect._TEMPORARY, "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_ENABLED", "true")
+        with connect.orchestrator() as wait_for_server:
+            from prefect.events.worker import EventsWorker
+
+            patch.setattr(EventsWorker, "send", lambda *_: None)
+            yield functools.cache(wait_for_server)
+
+
+@pytest.fixture(scope="module")
+def recorded(start_prefect):
+    """Task runs reach the server. That is slow, so only the tests that read them ask for it."""
+    from prefect.events.worker import EventsWorker
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delattr(EventsWorker, "send")  # the inherited method shows again
+        yield
 
 
 @pytest.fixture(scope="session")

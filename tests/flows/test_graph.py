@@ -13,6 +13,8 @@ from flows import diagram
 from tasks.models.catalogue import MODELS
 from tests.flows.systems import FIRST, LAST, filled, liquidity
 
+pytestmark = pytest.mark.usefixtures("recorded")
+
 
 class Graph:
     """The latest flow run. `runs` has its task runs by name, and `edges` their names."""

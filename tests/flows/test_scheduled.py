@@ -129,6 +129,7 @@ def test_a_server_and_a_worker_run_the_deployments(space, client, tmp_path):
     assert ratios(space) == {"A": 0.7}
 
 
+@pytest.mark.usefixtures("recorded")
 def test_a_scheduled_run_outlasts_a_passing_fault_and_still_fails_on_the_rejection_before_it(
     space, start_prefect, monkeypatch
 ):
