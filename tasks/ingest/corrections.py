@@ -138,13 +138,9 @@ def _label(form: Form, row: dict[str, object]) -> Text:
 def _shown(value: object) -> Text:
     if isinstance(value, pd.Timestamp):
         return f"{value:%Y-%m-%d}"
-    return (
-        message("ingest.blank")
-        if pd.isna(value)
-        else f"{value:.12g}"
-        if isinstance(value, float)
-        else str(value)
-    )
+    if pd.isna(value):
+        return message("ingest.blank")
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def _dropped(form: Form, lost: pd.DataFrame) -> list[Finding]:

@@ -117,7 +117,7 @@ class BankRegister:
             is_expected = bank in before and ends.get(bank, period) >= period
             has_lapsed = has_forms and now.get(bank) == ["prices"] and before.get(bank) != ["prices"]
             group = groups.get(bank)
-            refused = " and ".join(rejected.get(bank, ()))
+            refused = tuple(rejected.get(bank, ()))
             is_missing = is_expected and (bank not in now or has_lapsed)
             return Member(group, group not in left_out, bank in now, is_expected, is_missing, refused)
 

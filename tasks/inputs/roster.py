@@ -14,7 +14,7 @@ class Member(NamedTuple):
     filed: bool
     expected: bool
     missing: bool
-    rejected: str
+    rejected: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -47,5 +47,8 @@ class Roster:
 
     @cached_property
     def digest(self) -> str:
-        entries = [(bank, *member) for bank, member in self.members.items()]
+        """Stored fingerprints have the rejected forms as one text."""
+        entries = [
+            (bank, *fields, " and ".join(rejected)) for bank, (*fields, rejected) in self.members.items()
+        ]
         return hashlib.sha256(repr(entries).encode()).hexdigest()

@@ -100,9 +100,8 @@ class Parsed:
     typed: dict[str, Cells] = field(default_factory=dict)
 
 
-FileParts = tuple[
-    list[Parsed], list[Finding]
-]  # a file's tables, and the findings that belong to none of them
+# A file's tables, and the findings that belong to none of them.
+FileParts = tuple[list[Parsed], list[Finding]]
 
 
 def as_text(cell: Cell) -> str:

@@ -69,8 +69,7 @@ def outcome_of(model: Model[Any], inputs: Inputs, run_id: str) -> Outcome[Any]:
                 log.fail(bank, failure)
         outcome = _attempt(model, inputs, run_id, log.copy())
     if isinstance(outcome, Message):
-        for bank in log.banks:
-            log.fail(bank, outcome)
+        log.fail_all(outcome)
         return Outcome({}, log)
     return outcome
 

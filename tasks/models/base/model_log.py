@@ -55,7 +55,7 @@ class ModelLog:
     def skip(self, bank: str, reason: Message) -> None:
         """For want of inputs."""
         if rejected := self.roster[bank].rejected:
-            reason += message("model.filing_rejected", forms=rejected.split(" and "))
+            reason += message("model.filing_rejected", forms=rejected)
         self.set_aside.setdefault(bank, ("skipped", reason))
 
     def require(self, items: pd.DataFrame | None = None, **forms: pd.Series) -> None:

@@ -80,7 +80,7 @@ def _oddities(inputs: Inputs, listing: Listing, stated: Amounts) -> list[tuple[i
     found = []
     for day in (np.flatnonzero(np.abs(returns) > _JUMP) + 1).tolist():
         jump = returns[day - 1]
-        times = np.exp(abs(returns[day - 1]))
+        times = np.exp(abs(jump))
         keeps_value = abs(np.log(stated[day] / stated[day - 1])) < abs(jump) / 3
         is_round = abs(times / round(times) - 1) < 0.05 and not _market_jumped(
             inputs, days[day - 1], days[day], jump

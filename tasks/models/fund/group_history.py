@@ -8,12 +8,14 @@ import pandas as pd
 
 from aguante.arrays import Amounts, ratio
 from aguante.fund import outliers
-from aguante.monthly import NoLogarithm, held, monthly_variable
+from aguante.monthly import held
+from schemas.messages import Message
 from schemas.periods import period_of
 from schemas.vocabulary import term
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.shared.money_shares import HELD_MONTHS, SHARES, latest
+from tasks.models.shared.monthly_series import variable_of
 from tasks.text.messages import listed, message
 
 COVER = "short_term_cover"
@@ -140,11 +142,9 @@ def fund_variables(inputs: Inputs, log: ModelLog) -> pd.DataFrame:
     settings = inputs.settings.fund
     columns = {}
     for name, variable in settings.variables.items():
-        try:
-            columns[name] = monthly_variable(
-                inputs.series(name), variable.transform, inputs.month, settings.reach, HELD_MONTHS
-            )
-        except NoLogarithm as error:
-            why = message("shared.no_logarithm", month=error.args[0], value=error.args[1])
-            log.note("warning", message("fund.variable_dropped", variable=name, why=why))
+        values = variable_of(inputs, name, variable.transform, settings.reach, HELD_MONTHS)
+        if isinstance(values, Message):
+            log.note("warning", message("fund.variable_dropped", variable=name, why=values))
+        else:
+            columns[name] = values
     return pd.DataFrame(columns)

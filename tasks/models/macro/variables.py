@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from aguante.arrays import Amounts
-from aguante.monthly import NoLogarithm, monthly_variable
 from aguante.regression import independent, varies
 from schemas.messages import Message
 from schemas.names import series_key
 from schemas.periods import period_of
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
+from tasks.models.shared.monthly_series import variable_of
 from tasks.text.messages import joined, listed, message, suggested
 
 FEWEST_MONTHS = 36
@@ -27,13 +27,10 @@ def macro_variables(inputs: Inputs, log: ModelLog) -> pd.DataFrame:
             cure = suggested(name, inputs.series_names) if known else message("macro.no_series")
             errors.append(message("macro.unknown_series", variable=name) + cure)
             continue
-        try:
-            values = monthly_variable(inputs.series(name), variable.transform, inputs.month, settings.window)
-        except NoLogarithm as error:
-            why = message("shared.no_logarithm", month=error.args[0], value=error.args[1])
-            errors.append(message("macro.bad_transform", variable=name, why=why))
-            continue
-        if problem := _unfit(values, inputs.period):
+        values = variable_of(inputs, name, variable.transform, settings.window)
+        if isinstance(values, Message):
+            errors.append(message("macro.bad_transform", variable=name, why=values))
+        elif problem := _unfit(values, inputs.period):
             _drop(log, name, problem)
         else:
             columns[name] = values

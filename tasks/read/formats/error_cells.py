@@ -89,7 +89,7 @@ def _ods_error(cell: ElementTree.Element) -> str | None:
 def _workbook_stream(content: bytes) -> bytes:
     """An XLS file is a small file system, [MS-CFB]: chains of sectors, and a directory of streams."""
     size = 1 << struct.unpack_from("<H", content, 30)[0]
-    register, _, smallest, small_table, _, index = struct.unpack_from("<6I", content, 48)
+    directory, _, smallest, small_table, _, index = struct.unpack_from("<6I", content, 48)
     sectors = [content[start : start + size] for start in range(size, len(content), size)]
     listed = _numbers(content[76:512])
     for _ in sectors:
@@ -98,7 +98,7 @@ def _workbook_stream(content: bytes) -> bytes:
         *more, index = _numbers(sectors[index])
         listed += more
     table = _numbers(b"".join(sectors[number] for number in listed if number < len(sectors)))
-    entries = _chain(sectors, table, register)
+    entries = _chain(sectors, table, directory)
     for entry in range(0, len(entries), 128):
         if entries[entry : entry + 64].decode("utf-16-le", "replace").split("\0")[0] in ("Workbook", "Book"):
             first, length = struct.unpack_from("<2I", entries, entry + 116)

@@ -45,9 +45,7 @@ PROFILES = (
 def profiles(banks: int) -> list[Profile]:
     """Beyond the twelve come numbered copies of them."""
     copies = (divmod(number, len(PROFILES)) for number in range(banks))
-    return [
-        replace(PROFILES[of_copy], bank=f"{PROFILES[of_copy].bank}{copy or ''}") for copy, of_copy in copies
-    ]
+    return [replace(PROFILES[at], bank=f"{PROFILES[at].bank}{copy or ''}") for copy, at in copies]
 
 
 def simulate(random: np.random.Generator, banks: int, months: int) -> pd.DataFrame:

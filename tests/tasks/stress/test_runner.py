@@ -14,7 +14,7 @@ from tasks.stress.jobs import ModelJob
 from tasks.stress.runner import run_model
 
 ROSTER = Roster(
-    {bank: Member("g", True, bank != "LATE", True, False, "") for bank in ("A", "B", "C", "LATE")}
+    {bank: Member("g", True, bank != "LATE", True, False, ()) for bank in ("A", "B", "C", "LATE")}
 )
 
 
