@@ -10,7 +10,16 @@ import pandera.pandas as pa
 from aguante.solvency.duration import COUPON_FREQUENCIES, DAY_COUNTS
 from schemas.tables import Column, Table, column, table_of
 
-SIGNED_ITEMS = ("equity", "regulatory_capital", "net_income", "first_line_liquidity")
+SIGNED_ITEMS = (
+    "equity",
+    "regulatory_capital",
+    "net_income",
+    "first_line_liquidity",
+    "fx_position",
+    "provision_expense",
+    "pretax_profit",
+    "net_profit",
+)
 BALANCE_ITEMS = (
     *SIGNED_ITEMS,
     "total_assets",
@@ -28,8 +37,38 @@ BALANCE_ITEMS = (
     "unused_credit_lines",
     "fund_contribution",
     "lcr_outflows",
+    "cash",
+    "interbank_lent",
+    "interbank_borrowed",
+    "fair_securities_public",
+    "fair_securities_private",
+    "held_securities_public",
+    "held_securities_private",
+    "held_securities_value",
+    "customer_deposits",
+    "insured_deposits",
+    "wholesale_funding",
+    "core_funding",
+    "loans_due_90",
+    "deposits_due_90",
+    "wholesale_due_90",
+    "unhedged_fx_loans",
+    "interest_income",
+    "loan_interest",
+    "interest_expense",
+    "fee_income",
+    "operating_costs",
 )
-SERIES_ROLES = ("risk_free_rate", "market_index", "m1", "m2", "liquidity_fund_assets")
+SERIES_ROLES = (
+    "risk_free_rate",
+    "market_index",
+    "m1",
+    "m2",
+    "liquidity_fund_assets",
+    "gdp",
+    "system_npl_ratio",
+    "deposit_insurance_fund",
+)
 
 
 def rule(column_name: str, key: str, **values: object) -> Callable[[Any], Any]:
@@ -54,6 +93,12 @@ class Banks(pa.DataFrameModel):
     bank_group: str = column("The group that it is pooled with", cell="name", nullable=True)
     until: str = column("The bank's last period", cell="period", nullable=True)
     aliases: str = column("Its other identifiers, separated by |", cell="name", nullable=True)
+    frequency: str = column(
+        "monthly or quarterly; the workspace's if blank",
+        cell="term",
+        nullable=True,
+        isin=("monthly", "quarterly"),
+    )
 
     class Config:
         name = "banks"

@@ -32,6 +32,7 @@ class BankNames:
         self._points_to: dict[str, str] = {}
         self._shown = {name_key(bank): bank for bank in registry.banks}
         self._listed: set[str] = set()
+        self._kinds = {name_key(bank): entry.kind for bank, entry in registry.banks.items()}
         for bank, aliases in listed:
             self.add(bank, aliases)
 
@@ -54,6 +55,19 @@ class BankNames:
 
     def resolve(self, spelling: str) -> str:
         return self._shown.setdefault(self._chain(spelling)[-1], spelling)
+
+    def learn_kinds(self, filed: Iterable[tuple[str, str]]) -> None:
+        """`filed` has spellings and their kinds of institution, in order of arrival. The first holds."""
+        for spelling, kind in filed:
+            self._kinds.setdefault(self._in_pack(spelling), kind)
+
+    def of_kind(self, spelling: str, kind: str) -> str:
+        """A name that an institution of another kind has already is told apart by its kind."""
+        return (
+            spelling
+            if self._kinds.setdefault(self._in_pack(spelling), kind) == kind
+            else f"{spelling} ({kind})"
+        )
 
     def known(self) -> set[str]:
         """Every bank that is listed, in the pack, or has been resolved."""

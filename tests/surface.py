@@ -17,7 +17,7 @@ from flows.cli import app
 from schemas.forms import BALANCE_ITEMS, FORMS, SERIES_ROLES
 from schemas.marts.records import RECORDS, Differences, form_mart
 from schemas.settings.base import flattened
-from schemas.settings.packs import jurisdictions, pack_settings
+from schemas.settings.packs import Pack, jurisdictions
 from schemas.settings.sections import Settings
 from schemas.tables import table_of
 from tasks.models.catalogue import MODELS, result_tables
@@ -49,7 +49,7 @@ def forms():
         yield from (f"{name}.{column}" for column in form.table.column_names)
     yield from (f"item {item}" for item in BALANCE_ITEMS)
     yield from (f"series {role}" for role in SERIES_ROLES)
-    yield from (f"line {line}" for line in pack_settings("basel")["liquidity"]["lines"])
+    yield from (f"line {line}" for line in Pack("basel").settings["liquidity"]["lines"])
 
 
 def words():

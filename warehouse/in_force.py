@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from schemas.forms import FORMS, Form
+from schemas.forms import Form
 from schemas.identity import BankNames
 from schemas.names import name_key
 from schemas.settings.packs import Registry
@@ -30,14 +29,23 @@ def retracted_sql(warehouse_version: WarehouseVersion) -> str:
     """
 
 
+def standing_loads_sql(warehouse_version: WarehouseVersion) -> str:
+    """The loads that no later reading of their file has superseded, with how each was read."""
+    return f"""
+        SELECT load_id, layout, chart, kind, in_currency FROM loads
+        WHERE load_id <= {warehouse_version.last_load:d}
+        QUALIFY load_id >= coalesce(max(load_id) FILTER (rereads) OVER (PARTITION BY file_id), 0)
+    """
+
+
 def _live_filings_sql(warehouse_version: WarehouseVersion) -> str:
     return f"""
         CREATE OR REPLACE TEMP VIEW live_filings AS
-        SELECT filings.*, files.name AS file, coalesce(bank_names.bank, subject) AS owner
-        FROM filings JOIN files USING (file_id)
+        SELECT filings.*, files.name AS file, coalesce(bank_names.bank, subject) AS owner,
+               layout, CASE WHEN filings.form = 'accounts' THEN chart END AS chart, kind, in_currency
+        FROM filings JOIN files USING (file_id) JOIN ({standing_loads_sql(warehouse_version)}) USING (load_id)
         LEFT JOIN bank_names ON spelling = subject AND form <> 'series'
-        WHERE load_id <= {warehouse_version.last_load:d}
-        AND file_id NOT IN ({retracted_sql(warehouse_version)})
+        WHERE file_id NOT IN ({retracted_sql(warehouse_version)})
         AND file_id NOT IN (
             SELECT replaces FROM files JOIN loads USING (file_id)
             WHERE replaces IS NOT NULL AND load_id <= {warehouse_version.last_load:d}
@@ -62,6 +70,11 @@ def resolve_names(
         latest.pop((name_key(bank), period), None)
         latest[name_key(bank), period] = (bank, aliases)
     names = BankNames(registry, latest.values())
+    kinds = """
+        SELECT subject, kind FROM live_filings WHERE kind IS NOT NULL AND subject IS NOT NULL
+        GROUP BY ALL ORDER BY min(filing_id)
+    """
+    names.learn_kinds(connection.execute(kinds).fetchall())
     spellings = connection.execute("SELECT spelling FROM spellings ORDER BY position").df()
     append(connection, "bank_names", spellings.assign(bank=[names.resolve(s) for s in spellings["spelling"]]))
     return names
@@ -79,7 +92,7 @@ def form_sql(form: Form, where: str = "true") -> str:
     )
     rows = f"""
         SELECT {columns}, file_id, file, sheet, "row"
-        FROM filed_{form.name} AS filed JOIN ({_filings_sql(form, where)}) USING (filing_id) {joins}
+        FROM filed_{form.name} AS filed JOIN ({filings_sql(form, where)}) USING (filing_id) {joins}
     """
     if form.replaced_whole:
         return rows
@@ -88,9 +101,9 @@ def form_sql(form: Form, where: str = "true") -> str:
     return f"SELECT * FROM ({rows}) QUALIFY {latest}"
 
 
-def _filings_sql(form: Form, where: str = "true") -> str:
+def filings_sql(form: Form, where: str = "true") -> str:
     sql = f"SELECT * FROM live_filings WHERE form = '{form.name}' AND status = 'loaded' AND {where}"
-    latest = "row_number() OVER (PARTITION BY period, owner ORDER BY file_id DESC, filing_id DESC) = 1"
+    latest = "row_number() OVER (PARTITION BY period, owner, chart ORDER BY file_id DESC, filing_id DESC) = 1"
     return f"{sql} QUALIFY {latest}" if form.replaced_whole else sql
 
 
@@ -101,12 +114,18 @@ def read_form(connection: Connection, form: Form, bank: str | None = None) -> pd
 
 
 def read_earlier(
-    connection: Connection, form: Form, filings: pd.DataFrame, before: int, without: int | None
+    connection: Connection,
+    form: Form,
+    filings: pd.DataFrame,
+    before: int,
+    without: int | None,
+    chart: str | None,
 ) -> pd.DataFrame:
     """What these filings (`owner`, and `period` if the form has one) would replace among earlier files."""
     same_period = "AND new.period IS NOT DISTINCT FROM live_filings.period" if form.has_periods else ""
     where = f"""
         file_id < {before:d} AND file_id <> {without or 0:d} AND NOT incidental
+        AND coalesce(chart, '') = {literal(chart if chart and form.name == "accounts" else "")}
         AND EXISTS (FROM arriving AS new WHERE new.owner = live_filings.owner {same_period})
     """
     connection.register("arriving", filings)
@@ -125,54 +144,6 @@ def _frame(connection: Connection, sql: str) -> pd.DataFrame:
         elif pa.types.is_string(column.type):
             columns[name] = column.cast(pa.large_string()).combine_chunks()
     return pa.table(columns).to_pandas().astype({"row": "Int64"})
-
-
-@dataclass(frozen=True)
-class AccountsInForce:
-    """`amounts` is `filings` (period, bank, file_id, file) by `codes`, NaN where a filing has no such row."""
-
-    filings: pd.DataFrame
-    codes: list[str]
-    amounts: np.ndarray
-
-
-def read_accounts(connection: Connection) -> AccountsInForce:
-    in_force = _filings_sql(FORMS["accounts"])
-    filings = connection.execute(
-        f"SELECT filing_id, period, owner AS bank, file_id, file FROM ({in_force}) ORDER BY filing_id"
-    ).df()
-    codes = connection.execute("SELECT DISTINCT account FROM filed_accounts ORDER BY 1").df()
-    connection.register("codes", codes.reset_index(names="code"))
-    cells = connection.execute(
-        f"""
-        SELECT filing_id, code, amount FROM filed_accounts JOIN codes USING (account)
-        WHERE filing_id IN (SELECT filing_id FROM ({in_force}))
-        """
-    ).fetchnumpy()
-    connection.unregister("codes")
-    amounts = np.full((len(filings), len(codes)), np.nan)
-    amounts[np.searchsorted(filings.pop("filing_id"), cells["filing_id"]), cells["code"]] = cells["amount"]
-    return AccountsInForce(filings, list(codes["account"]), amounts)
-
-
-def read_filers(connection: Connection) -> pd.DataFrame:
-    """Who has filed what: period, bank, form, status. Prices count in the months of their dates."""
-    return (
-        connection.execute(
-            f"""
-        SELECT period, owner AS bank, form, min(status) AS status FROM live_filings
-        WHERE form NOT IN ('banks', 'prices', 'series') AND owner IS NOT NULL GROUP BY ALL
-        UNION SELECT strftime(date, '%Y-%m'), bank, 'prices', 'loaded' FROM ({form_sql(FORMS["prices"])})
-        ORDER BY ALL
-        """
-        )
-        .df()
-        .astype("str")
-    )
-
-
-def read_spellings(connection: Connection) -> pd.DataFrame:
-    return connection.execute("SELECT bank, spelling FROM bank_names ORDER BY ALL").df().astype("str")
 
 
 def read_merged_filings(connection: Connection) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Appending a file's filings to the warehouse, in one transaction."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import astuple, dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -11,12 +11,33 @@ from numpy.typing import NDArray
 from schemas.findings import Finding
 from schemas.forms import Form
 from warehouse.connection import Connection, append, next_number, now, transaction, value
-from warehouse.in_force import WarehouseVersion, retracted_sql
+from warehouse.in_force import WarehouseVersion, retracted_sql, standing_loads_sql
+
+
+@dataclass(frozen=True)
+class LayoutUsed:
+    """The layout that read a file, if one did, and what it says of all the file's filings."""
+
+    layout: str | None = None
+    layout_checksum: str | None = None
+    chart: str | None = None
+    kind: str | None = None
+    in_currency: str | None = None
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What a load was read with. One that `rereads` its file supersedes the file's earlier loads."""
+
+    settings_checksum: str
+    layouts_checksum: str | None = None
+    used: LayoutUsed = LayoutUsed()
+    rereads: bool = False
 
 
 @dataclass(frozen=True)
 class StoredFile:
-    """`settings_checksum`, `has_rejections` and `is_unreadable` are those of its last load."""
+    """The fields from `settings_checksum` on are those of its last load, or the last that had a layout."""
 
     file_id: int
     name: str
@@ -26,6 +47,9 @@ class StoredFile:
     settings_checksum: str | None = None
     has_rejections: bool = False
     is_unreadable: bool = False
+    layouts_checksum: str | None = None
+    layout: str | None = None
+    layout_checksum: str | None = None
 
 
 @dataclass(frozen=True)
@@ -61,10 +85,12 @@ def readings_of(connection: Connection, checksum: str) -> list[StoredFile]:
     rows = connection.execute(
         """
         SELECT file_id, name, checksum, options, replaces, settings_checksum,
-               unreadable OR load_id IN (SELECT load_id FROM filings WHERE status = 'rejected'), unreadable
+               unreadable OR load_id IN (SELECT load_id FROM filings WHERE status = 'rejected'), unreadable,
+               layouts_checksum,
+               arg_max(layout, load_id) OVER file, arg_max(layout_checksum, load_id) OVER file
         FROM files JOIN loads USING (file_id)
         WHERE checksum = ? AND file_id NOT IN (SELECT replaces FROM files WHERE replaces IS NOT NULL)
-        QUALIFY load_id = max(load_id) OVER (PARTITION BY file_id)
+        WINDOW file AS (PARTITION BY file_id) QUALIFY load_id = max(load_id) OVER file
         ORDER BY file_id
         """,
         [checksum],
@@ -77,8 +103,11 @@ def next_file_id(connection: Connection) -> int:
 
 
 def filings_of(connection: Connection, file_id: int) -> pd.DataFrame:
-    """Every filing that any load of a file has met: form, period, subject, status, incidental."""
-    sql = "SELECT DISTINCT form, period, subject, status, incidental FROM filings WHERE file_id = ?"
+    """Every filing that the file's standing loads have met: form, period, subject, status, incidental."""
+    sql = f"""
+        SELECT DISTINCT form, period, subject, status, incidental FROM filings
+        SEMI JOIN ({standing_loads_sql(WarehouseVersion())}) USING (load_id) WHERE file_id = ?
+    """
     return connection.execute(sql, [file_id]).df()
 
 
@@ -117,7 +146,7 @@ def store_load(
     file: StoredFile,
     filed: Sequence[Filed] | None,
     findings: Sequence[Finding],
-    settings_checksum: str,
+    attempt: Attempt,
 ) -> None:
     """`filed` is None for a file that could not be read."""
     with transaction(connection):
@@ -128,8 +157,9 @@ def store_load(
         forms = (
             ",".join(form_filed.form.name for form_filed in filed or () if not form_filed.incidental) or None
         )
-        row = [load_id, file.file_id, now(), settings_checksum, forms, filed is None]
-        connection.execute("INSERT INTO loads VALUES (?, ?, ?, ?, ?, ?)", row)
+        row = [load_id, file.file_id, now(), attempt.settings_checksum, forms, filed is None]
+        row += [attempt.layouts_checksum, attempt.rereads, *astuple(attempt.used)]
+        connection.execute(f"INSERT INTO loads VALUES ({', '.join('?' * len(row))})", row)
         for form_filed in filed or ():
             _store_spellings(connection, form_filed)
             _store_accepted(connection, form_filed, load_id, file.file_id)

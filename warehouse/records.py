@@ -3,7 +3,7 @@
 import pandas as pd
 
 from warehouse.connection import Connection
-from warehouse.in_force import WarehouseVersion, retracted_sql
+from warehouse.in_force import WarehouseVersion, retracted_sql, standing_loads_sql
 from warehouse.results import LATEST_MODEL_RUNS
 
 _LAST_LOADS = "SELECT * FROM loads QUALIFY load_id = max(load_id) OVER (PARTITION BY file_id)"
@@ -57,13 +57,14 @@ _FILES = f"""
     FROM described ORDER BY file_id
 """
 
-# A file's errors are those of its last load; its other findings are kept, once, from every load.
+# A file's errors are those of its last load; its other findings are kept, once, from every standing load.
 # What several models find in one period is shown once.
 _FINDINGS = f"""
     WITH of_files AS (
         SELECT findings.* REPLACE (coalesce(bank_names.bank, findings.bank) AS bank), file_id
         FROM findings JOIN loads USING (load_id) LEFT JOIN bank_names ON spelling = findings.bank
-        WHERE severity <> 'error' OR load_id IN (SELECT load_id FROM ({_LAST_LOADS}))
+        WHERE load_id IN (SELECT load_id FROM ({standing_loads_sql(WarehouseVersion())}))
+        AND (severity <> 'error' OR load_id IN (SELECT load_id FROM ({_LAST_LOADS})))
         QUALIFY load_id = max(load_id) OVER (PARTITION BY file_id, message, sheet, "row", column_name)
     ),
     of_models AS (
@@ -83,7 +84,7 @@ _RUN_FILES = (
 
 def read_records(connection: Connection) -> dict[str, pd.DataFrame]:
     queries = {
-        "runs": "SELECT * FROM runs ORDER BY started_at, period",
+        "runs": "SELECT *, own_settings ->> 'pack' AS own_pack FROM runs ORDER BY started_at, period",
         "run_files": _RUN_FILES,
         "closures": "SELECT * FROM closures ORDER BY position",
         "files": _FILES,

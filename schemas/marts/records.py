@@ -19,6 +19,7 @@ class Runs(pa.DataFrameModel):
     status: str = column("done; partial if a filing was rejected or a model failed; failed; interrupted")
     version: str = column("The product's version")
     settings: str = column("Every setting in force for the period, as JSON", nullable=True)
+    own_pack: str = column("The files of the workspace's own pack, as JSON", nullable=True)
 
     class Config:
         name = "runs"

@@ -3,7 +3,6 @@
 import hashlib
 import re
 import tomllib
-import typing
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 from pydantic_core import to_json
 
 from aguante import __version__
@@ -19,7 +18,8 @@ from schemas.errors import UsageError
 from schemas.names import suggestion
 from schemas.periods import PERIOD_PATTERN
 from schemas.settings.base import overlay
-from schemas.settings.packs import Registry, checked_jurisdiction, pack_registry, pack_settings
+from schemas.settings.packs import OWN_PACK, Pack, Registry, pack_files
+from schemas.settings.problems import explained
 from schemas.settings.sections import Settings
 from schemas.vocabulary import term
 
@@ -56,10 +56,11 @@ class DatedSettings:
 
 @dataclass(frozen=True)
 class SettingsHistory:
-    """`document` is the file that it was read from."""
+    """`document` is the file that it was read from, with the files of the workspace's pack under "pack"."""
 
     dated: tuple[DatedSettings, ...]
     document: dict[str, Any]
+    pack: Pack
 
     def at(self, period: str) -> DatedSettings:
         return next(
@@ -76,13 +77,14 @@ class SettingsHistory:
 
     @property
     def registry(self) -> Registry:
-        return pack_registry(self.base.jurisdiction)
+        return self.pack.registry
 
     @property
     def checksum(self) -> str:
         """Changes whenever a rejected file might be read otherwise: with any setting, or the product."""
         parts = [
             __version__,
+            *self.pack.own.values(),
             *(
                 dated_settings.start + dated_settings.settings.model_dump_json()
                 for dated_settings in self.dated
@@ -92,8 +94,24 @@ class SettingsHistory:
 
 
 def read_settings(path: Path) -> SettingsHistory:
+    """With the pack that lies beside the file, whose mistakes are told first and under its own name."""
+    folder = path.parent / OWN_PACK
     with _document(path) as document:
+        jurisdiction = document.get("jurisdiction")
+    if folder.is_dir() and (own := pack_files(folder)):
+        jurisdiction = checked_pack(own, jurisdiction).base.jurisdiction
+        document |= {"jurisdiction": jurisdiction, OWN_PACK: own}
+    with _told_of(path):
         return settings_history_of(document)
+
+
+def checked_pack(own: dict[str, str], jurisdiction: object = None) -> SettingsHistory:
+    """The settings that a workspace's own pack gives. By default, over the jurisdiction that it names."""
+    named = Pack("basel", own).own_settings.get("jurisdiction", "basel")
+    with _told_of(Path(OWN_PACK)):
+        settings_history = settings_history_of({"jurisdiction": jurisdiction or named, OWN_PACK: own})
+    settings_history.pack.check()
+    return settings_history
 
 
 def with_what_if(settings_history: SettingsHistory, path: Path, period: str) -> SettingsHistory:
@@ -108,18 +126,19 @@ def with_what_if(settings_history: SettingsHistory, path: Path, period: str) -> 
         entries = [
             {"period": start, **overlay(entry, top)} for start, entry in dated.items() if start <= period
         ]
-        return settings_history_of({**overlay(_undated(settings_history.document), top), "from": entries})
+        laid = overlay(_undated(settings_history.document), top)
+        return settings_history_of({**laid, "from": entries, OWN_PACK: dict(settings_history.pack.own)})
 
 
 def _undated(document: dict[str, Any]) -> dict[str, Any]:
-    return _with_terms({key: value for key, value in document.items() if key != "from"})
+    return _with_terms({key: value for key, value in document.items() if key not in ("from", OWN_PACK)})
 
 
 @contextmanager
 def _document(path: Path) -> Iterator[dict[str, Any]]:
     """Any error in its settings is told with the file's name."""
     try:
-        yield tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except (FileNotFoundError, IsADirectoryError):
         raise UsageError(f"{path} is not a file. Check the path.") from None
     except UnicodeDecodeError:
@@ -127,18 +146,33 @@ def _document(path: Path) -> Iterator[dict[str, Any]]:
     except tomllib.TOMLDecodeError as error:
         cure = "Put text in quotes, and write decimals with a point."
         raise UsageError(f"{path} is not valid TOML: {error}. {cure}") from None
+    with _told_of(path):
+        if OWN_PACK in document:
+            raise UsageError(f"{OWN_PACK} is not a setting. A workspace's own pack is its folder {OWN_PACK}.")
+        yield document
+
+
+@contextmanager
+def _told_of(path: Path) -> Iterator[None]:
+    try:
+        yield
     except UsageError as error:
         raise UsageError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
 
 
 def settings_history_of(document: dict[str, Any]) -> SettingsHistory:
-    pack = pack_settings(checked_jurisdiction(document.get("jurisdiction", "basel")))
-    laid = _undated(document)
-    dated = [_dated_settings("", pack, laid)]
-    for period, changes in _dated_changes(document.get("from", [])).items():
-        laid = overlay(laid, changes)
-        dated.append(_dated_settings(period, pack, laid))
-    return SettingsHistory(tuple(dated), document)
+    """A pack may date its values too. In any period, the workspace's are laid over the pack's."""
+    pack = Pack(document.get("jurisdiction", "basel"), document.get(OWN_PACK, {}))
+    of_pack = {"": _undated(pack.settings)} | _dated_changes(pack.settings.get("from", []))
+    of_user = {"": _undated(document)} | _dated_changes(document.get("from", []))
+    defaults: dict[str, Any] = {}
+    laid: dict[str, Any] = {}
+    dated = []
+    for start in sorted(of_pack.keys() | of_user.keys()):
+        defaults = overlay(defaults, of_pack.get(start, {}))
+        laid = overlay(laid, of_user.get(start, {}))
+        dated.append(_dated_settings(start, defaults, laid))
+    return SettingsHistory(tuple(dated), document, pack)
 
 
 def _dated_changes(entries: object) -> dict[str, dict[str, Any]]:
@@ -196,32 +230,8 @@ def _dotted_keys(table: dict[str, Any]) -> Iterator[str]:
 
 
 def _explained(problem: Any, pack: dict[str, Any]) -> str:
-    path = [str(part) for part in problem["loc"] if part != "[key]"]
-    key = ".".join(path)
-    if problem["type"] == "extra_forbidden":
-        return f"{key} is not a setting. {suggestion(path[-1], _keys_under(path[:-1]))}"
-    if problem["type"] == "missing" and path[:2] == ["liquidity", "lines"]:
-        cure = suggestion(path[2], pack["liquidity"]["lines"])
-        return f'liquidity.lines: "{path[2]}" is not a line. {cure} To add a line, give its kind.'
-    if problem["type"] == "missing":
-        return f"{key} is missing. Add it."
-    if problem["type"] == "value_error":
-        reason = str(problem["ctx"]["error"])
-        return f"{key}: {reason}" if key else reason
-    is_table = problem["type"] in ("model_type", "dict_type")
-    wanted = "should be a table" if is_table else problem["msg"].removeprefix("Input ")
-    limit = problem.get("ctx", {})
-    is_percent = 1 in (limit.get("lt"), limit.get("le")) or limit.get("ge") == -1 or limit.get("gt") == -0.5
-    hint = " Rates are fractions: 0.09 for 9%." if is_percent else ""
-    return f"{key} = {problem['input']!r}: {wanted}.{hint}"
-
-
-def _keys_under(path: list[str]) -> list[str]:
-    """The settings that may stand in the table at `path`."""
-    section: Any = Settings
-    for part in path:
-        is_named_entry = typing.get_origin(section) is dict
-        section = typing.get_args(section)[1] if is_named_entry else section.model_fields[part].annotation
-        if type(None) in typing.get_args(section):
-            section = typing.get_args(section)[0]
-    return list(section.model_fields) if issubclass(section, BaseModel) else []
+    if problem["type"] == "missing" and problem["loc"][:2] == ("liquidity", "lines"):
+        line = problem["loc"][2]
+        cure = suggestion(line, pack["liquidity"]["lines"])
+        return f'liquidity.lines: "{line}" is not a line. {cure} To add a line, give its kind.'
+    return explained(problem, Settings)

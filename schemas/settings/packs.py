@@ -1,25 +1,39 @@
-"""Jurisdiction packs: folders of TOML and CSV inside the package. Every pack is laid over `basel`."""
+"""Packs: folders of TOML and CSV. A workspace's own lies over its jurisdiction's, and that over `basel`."""
 
 import csv
 import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any
 
 from pydantic import Field
 
 from schemas.errors import UsageError
 from schemas.names import suggestion
-from schemas.settings.base import Section, overlay
+from schemas.settings.base import Section, flattened, overlay
+from schemas.settings.chart_of_accounts import Accounts
+from schemas.settings.problems import validated
 
+OWN_PACK = "pack"  # the folder in a workspace
 _PACKS = files("schemas") / "packs"
+_SETTINGS = ("settings.toml", "accounts.toml", "liquidity.toml")
+_LINES = "liquidity-lines.csv"
+_FILES = (*_SETTINGS, _LINES, "sources.toml", "banks.toml")
 _TEXT_COLUMNS = ("kind", "level", "collateral", "meaning")
+_LARGEST_FILE = 1 << 20
 
 
 class KnownBank(Section):
+    """`kind` is its kind of institution, and `group` its group until a file gives another."""
+
     name: str
     aliases: list[str] = Field(default_factory=list)
+    kind: str = "bank"
+    group: str | None = None
 
 
 class Registry(Section):
@@ -27,6 +41,108 @@ class Registry(Section):
 
     filler_words: list[str] = Field(default_factory=list)
     banks: dict[str, KnownBank] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Folder:
+    """One pack's files, by name."""
+
+    name: str
+    texts: Mapping[str, str]
+
+    def toml(self, name: str) -> dict[str, Any]:
+        try:
+            return tomllib.loads(self.texts.get(name, ""))
+        except tomllib.TOMLDecodeError as error:
+            cure = "Put text in quotes, and write decimals with a point."
+            raise UsageError(f"{self.name}/{name} is not valid TOML: {error}. {cure}") from None
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        settings: dict[str, Any] = {"liquidity": {"lines": dict(self._liquidity_lines())}}
+        for name in _SETTINGS:
+            settings = overlay(settings, self.toml(name))
+        return settings
+
+    @cached_property
+    def keys(self) -> set[str]:
+        return set(flattened(self.settings))
+
+    @cached_property
+    def sources(self) -> dict[str, Any]:
+        return flattened(self.toml("sources.toml"))
+
+    def _liquidity_lines(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        for number, row in enumerate(csv.DictReader(self.texts.get(_LINES, "").splitlines()), start=2):
+            try:
+                name = row.pop("line")
+                factors = {
+                    key: text if key in _TEXT_COLUMNS else float(text) for key, text in row.items() if text
+                }
+            except (KeyError, TypeError, ValueError):
+                cure = "Give the column line, commas between cells, and factors as in 0.85."
+                raise UsageError(f"{self.name}/{_LINES}, row {number} cannot be read. {cure}") from None
+            yield name, factors
+
+
+@dataclass(frozen=True)
+class Pack:
+    """All that a workspace takes from packs. `own` has the files of its own pack, by name."""
+
+    jurisdiction: str
+    own: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def _folders(self) -> list[_Folder]:
+        """From the bottom up. The workspace's own pack may give a name to a new jurisdiction."""
+        own = _Folder(OWN_PACK, self.own)
+        is_new = self.jurisdiction not in jurisdictions() and self.jurisdiction == own.settings.get(
+            "jurisdiction"
+        )
+        names = ["basel"] if is_new else ["basel", checked_jurisdiction(self.jurisdiction)]
+        return [*map(_built_in, dict.fromkeys(names)), own]
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        settings: dict[str, Any] = {}
+        for folder in self._folders:
+            settings = overlay(settings, folder.settings)
+        return settings
+
+    @property
+    def own_settings(self) -> dict[str, Any]:
+        return self._folders[-1].settings
+
+    @cached_property
+    def registry(self) -> Registry:
+        banks: dict[str, Any] = {}
+        for folder in self._folders:
+            banks = overlay(banks, folder.toml("banks.toml"))
+        return validated(Registry, banks, f"{OWN_PACK}/banks.toml")
+
+    @cached_property
+    def charts(self) -> dict[str, Accounts]:
+        """The mappings of the layouts that have their own, by the layout's name."""
+        return {
+            name.removeprefix("layouts/").removesuffix(".toml"): validated(Accounts, accounts, name)
+            for folder in self._folders
+            for name in folder.texts
+            if name.startswith("layouts/") and (accounts := folder.toml(name).get("accounts"))
+        }
+
+    def check(self) -> None:
+        """Reads every file now, so that a mistake in one stops a command before it starts."""
+        _ = self.registry, self.charts, self._folders[-1].sources
+
+    def source_of(self, key: str) -> str:
+        """Where the pack's value of a dotted key comes from."""
+        for folder in reversed(self._folders):
+            for pattern, source in folder.sources.items():
+                if fnmatchcase(key, pattern):
+                    return str(source)
+            if folder.name == OWN_PACK and key in folder.keys:
+                return f"{OWN_PACK}/"
+        raise KeyError(key)
 
 
 def jurisdictions() -> list[str]:
@@ -39,43 +155,33 @@ def checked_jurisdiction(name: object) -> str:
     return name
 
 
-@cache
-def pack_settings(jurisdiction: str) -> dict[str, Any]:
-    pack: dict[str, Any] = {"liquidity": {"lines": _liquidity_lines(jurisdiction)}}
-    for name in ("settings.toml", "accounts.toml", "liquidity.toml"):
-        pack = overlay(pack, _toml(jurisdiction, name))
-    return pack if jurisdiction == "basel" else overlay(pack_settings("basel"), pack)
+def pack_files(folder: Traversable) -> dict[str, str]:
+    """A pack's texts by name. A misnamed file would be passed over in silence, so it is an error."""
+    layouts = (folder / "layouts").iterdir() if (folder / "layouts").is_dir() else ()
+    found = {file.name: file for file in folder.iterdir()} | {
+        f"layouts/{file.name}": file for file in layouts
+    }
+    texts = {}
+    for name, file in sorted(found.items()):
+        if name.endswith((".toml", ".csv")) and file.is_file() and not file.name.startswith((".", "~$")):
+            if name not in _FILES and not fnmatchcase(name, "layouts/*.toml"):
+                cure = f"{suggestion(name, _FILES)} A layout goes in the folder layouts."
+                raise UsageError(f"{folder.name}/{name} is not one of a pack's files. {cure}")
+            texts[name] = _text(file, f"{folder.name}/{name}")
+    return texts
+
+
+def _text(file: Traversable, name: str) -> str:
+    with file.open("rb") as stream:
+        content = stream.read(_LARGEST_FILE + 1)
+    if len(content) > _LARGEST_FILE:
+        raise UsageError(f"{name} is over 1 MB. A pack holds settings and layouts; data goes in the inbox.")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        raise UsageError(f"{name} is not UTF-8 text. Save it again with that encoding.") from None
 
 
 @cache
-def pack_registry(jurisdiction: str) -> Registry:
-    return Registry.model_validate(_toml(jurisdiction, "banks.toml"))
-
-
-def source_of(jurisdiction: str, key: str) -> str:
-    """Where the pack's value of a dotted key comes from."""
-    return next(source for pattern, source in _sources(jurisdiction) if fnmatchcase(key, pattern))
-
-
-@cache
-def _sources(jurisdiction: str) -> list[tuple[str, str]]:
-    return [entry for pack in (jurisdiction, "basel") for entry in _toml(pack, "sources.toml").items()]
-
-
-def _text(jurisdiction: str, name: str) -> str:
-    file = _PACKS / jurisdiction / name
-    return file.read_text(encoding="utf-8") if file.is_file() else ""
-
-
-def _toml(jurisdiction: str, name: str) -> dict[str, Any]:
-    return tomllib.loads(_text(jurisdiction, name))
-
-
-def _liquidity_lines(jurisdiction: str) -> dict[str, dict[str, Any]]:
-    lines = {}
-    for row in csv.DictReader(_text(jurisdiction, "liquidity-lines.csv").splitlines()):
-        name = row.pop("line")
-        lines[name] = {
-            key: text if key in _TEXT_COLUMNS else float(text) for key, text in row.items() if text
-        }
-    return lines
+def _built_in(jurisdiction: str) -> _Folder:
+    return _Folder(jurisdiction, pack_files(_PACKS / jurisdiction))

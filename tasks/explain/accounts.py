@@ -8,8 +8,9 @@ from schemas.forms import FORMS
 from tasks.inputs.derive.books import EVERY_ROW, Books, books_of
 from tasks.inputs.derive.forms import derive
 from tasks.inputs.in_force import InForce
+from warehouse.accounts import read_accounts
 from warehouse.connection import Connection
-from warehouse.in_force import AccountsInForce, read_form
+from warehouse.in_force import read_form
 
 _COLUMNS = ["period", "form", "figure", "part", "account", "weight"]
 
@@ -27,15 +28,12 @@ def accounts_behind(
     if not wanted:
         return pd.DataFrame()
     filed = read_form(connection, FORMS["accounts"], bank)
-    filed = filed[filed["period"].isin({period for period, *_ in wanted})]
-    amounts = filed.pivot(index=["period", "bank", "file_id", "file"], columns="account", values="amount")
-    accounts = AccountsInForce(amounts.index.to_frame(index=False), list(amounts.columns), amounts.to_numpy())
     forms = {
         name: form_index.plain_rows()[~form_index.rows["derived"]]
         for name, form_index in in_force.indexes.items()
     }
     cited: list[tuple[object, ...]] = []
-    for books in books_of(accounts, in_force.settings_history):
+    for books in books_of(read_accounts(connection, bank), in_force.settings_history):
         derive(books, forms)
         cited += _cited(books, wanted)
     rows = pd.DataFrame(cited, columns=_COLUMNS).merge(filed[filed["amount"] != 0], on=["period", "account"])

@@ -12,7 +12,7 @@ from schemas.marts.base import ENTITY_KEY, EntityResult
 from schemas.names import series_key
 from schemas.settings.base import flattened
 from schemas.settings.history import DatedSettings, settings_history_of
-from schemas.settings.packs import source_of
+from schemas.settings.packs import Pack
 from schemas.tables import Table, table_of
 from tasks.explain.accounts import accounts_behind
 from tasks.inputs.form_index import narrowed
@@ -65,7 +65,8 @@ def evidence_of(connection: Connection, model: Model[Any], period: str, bank: st
     inputs = _inputs(jobs, in_force, bank)
     dated_settings = jobs[-1].dated_settings
     parameters = pd.DataFrame(
-        _parameters(jobs, dated_settings, run.settings, inputs), columns=["parameter", "value", "source"]
+        _parameters(jobs, dated_settings, in_force.settings_history.pack, run.settings, inputs),
+        columns=["parameter", "value", "source"],
     )
     accounts = accounts_behind(connection, in_force, bank, inputs)
     return Evidence(
@@ -140,6 +141,7 @@ def _inputs(jobs: Sequence[ModelJob], in_force: InForce, bank: str) -> dict[str,
 def _parameters(
     jobs: Sequence[ModelJob],
     dated_settings: DatedSettings,
+    pack: Pack,
     used: Mapping[str, object],
     inputs: Mapping[str, pd.DataFrame],
 ) -> Iterator[tuple[str, object, str]]:
@@ -149,9 +151,5 @@ def _parameters(
         path = key.split(".")
         is_idle = path[:2] == ["liquidity", "lines"] and (path[2] not in lines or path[-1] == "meaning")
         if f"{key}.".startswith(sections) and value is not None and not is_idle:
-            source = (
-                OWN_SETTING
-                if key in dated_settings.set_by_user
-                else source_of(dated_settings.settings.jurisdiction, key)
-            )
+            source = OWN_SETTING if key in dated_settings.set_by_user else pack.source_of(key)
             yield key, ", ".join(map(str, value)) if isinstance(value, list) else value, source

@@ -19,6 +19,7 @@ from tasks.validate.plausibility import implausible
 from warehouse.connection import Connection
 from warehouse.in_force import read_earlier, resolve_names
 from warehouse.loading import (
+    Attempt,
     Filed,
     StoredFile,
     filers_by_file,
@@ -190,7 +191,9 @@ class Ingestion:
             stored = replace(stored, replaces=None)
         has_news = any(len(form_filed.rows) for form_filed in reading.filed or ())
         if has_news or stored.settings_checksum != self._settings_checksum:
-            store_load(self.connection, stored, reading.filed, reading.findings, self._settings_checksum)
+            store_load(
+                self.connection, stored, reading.filed, reading.findings, Attempt(self._settings_checksum)
+            )
         self.together.add(stored.file_id)
         return outcome
 
@@ -204,7 +207,7 @@ class Ingestion:
             filings = arriving.firsts[arriving.filing_key]
             if len(filings) and not arriving.incidental:
                 earlier = read_earlier(
-                    self.connection, arriving.form, filings, stored.file_id, stored.replaces
+                    self.connection, arriving.form, filings, stored.file_id, stored.replaces, None
                 )
                 arriving, notes = compare(arriving, earlier, names, self.together, self.may_shrink)
                 if len(earlier) and arriving.form.name in MONTHLY_FORMS:

@@ -8,8 +8,7 @@ import pandas as pd
 
 from schemas.names import name_key
 from schemas.periods import month_number, shift
-from schemas.settings.packs import Registry
-from schemas.settings.sections import Settings
+from schemas.settings.history import SettingsHistory
 from tasks.inputs.roster import Member, Roster
 
 
@@ -31,7 +30,7 @@ class BankRegister:
     listed: pd.DataFrame
     filers: pd.DataFrame
     spellings: pd.DataFrame
-    registry: Registry
+    settings_history: SettingsHistory
 
     @cached_property
     def _by_date(self) -> pd.DataFrame:
@@ -105,7 +104,8 @@ class BankRegister:
         filed = self._filed.get((period, "loaded"), {})
         return {bank: ends[bank] for bank in filed if ends.get(bank, period) < period}
 
-    def rosters(self, period: str, settings: Settings) -> Rosters:
+    def rosters(self, period: str) -> Rosters:
+        settings = self.settings_history.at(period).settings
         groups, ends = self._groups_and_ends(period)
         now, rejected = (self._filed.get((period, status), {}) for status in ("loaded", "rejected"))
         before = self._filed.get((shift(period, -1), "loaded"), {})
@@ -135,7 +135,7 @@ class BankRegister:
         """The `banks` mart."""
         banks = pd.Index(sorted({*self.listed["bank"], *self._loaded["bank"]}), name="bank", dtype="str")
         rows = self.attributes().reindex(banks)
-        known = {name_key(bank): entry.name for bank, entry in self.registry.banks.items()}
+        known = {name_key(bank): entry.name for bank, entry in self.settings_history.registry.banks.items()}
         rows["name"] = rows["name"].fillna(banks.to_series().map(name_key).map(known).astype("str"))
         declared = self.listed.assign(spelling=self.listed["aliases"].str.split("|")).explode("spelling")
         others = pd.concat([self.spellings, declared[["bank", "spelling"]].dropna().astype("str")])

@@ -15,14 +15,13 @@ from tasks.inputs.bank_register import BankRegister, Rosters
 from tasks.inputs.derive.forms import with_derived
 from tasks.inputs.form_index import FormIndex, FormIndexes
 from tasks.text.messages import listed, message
+from warehouse.accounts import read_accounts
 from warehouse.connection import Connection
+from warehouse.filers import read_filers, read_spellings
 from warehouse.in_force import (
     WarehouseVersion,
-    read_accounts,
-    read_filers,
     read_form,
     read_merged_filings,
-    read_spellings,
     resolve_names,
 )
 
@@ -39,7 +38,7 @@ class InForce:
 
     def rosters(self, period: str) -> Rosters:
         if period not in self._rosters:
-            self._rosters[period] = self.register.rosters(period, self.settings_history.at(period).settings)
+            self._rosters[period] = self.register.rosters(period)
         return self._rosters[period]
 
     @cached_property
@@ -64,9 +63,7 @@ def read_in_force(
     )
     indexes = {name: _indexed(FORMS[name], forms.pop(name)) for name in list(forms)}  # each is freed in turn
     listed = read_form(connection, FORMS["banks"])
-    register = BankRegister(
-        listed, read_filers(connection), read_spellings(connection), settings_history.registry
-    )
+    register = BankRegister(listed, read_filers(connection), read_spellings(connection), settings_history)
     return InForce(settings_history, register, indexes, findings + _merged(read_merged_filings(connection)))
 
 

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from schemas.settings.base import flattened
-from schemas.settings.history import settings_history_of
-from schemas.settings.packs import source_of
 from tasks.models.catalogue import MODELS, result_tables
 from tasks.report.published import Published
 from tasks.store.differences import largest_first
@@ -35,8 +33,7 @@ def differences(report: Published) -> Iterator[list[str]]:
 def assumptions(report: Published) -> list[list[str]]:
     """Table, values and source. Liquidity lines and accounts are listed only where changed."""
     say = report.say
-    jurisdiction = report.settings()["jurisdiction"]
-    defaults = flattened(settings_history_of({"jurisdiction": jurisdiction}).base.model_dump(mode="json"))
+    defaults = flattened(report.defaults.at(report.period).settings.model_dump(mode="json"))
     tables: dict[tuple[str, str], dict[str, str]] = {}
     used = [(model.name, model.settings) for model in MODELS if model.name in report.models]
     for model, sections in [*used, (None, ("watchlist", "accounts"))]:
@@ -46,7 +43,9 @@ def assumptions(report: Published) -> list[list[str]]:
             is_bulky = key.startswith(("liquidity.", "accounts."))
             if table and key.split(".")[0] in sections and value is not None and (is_own or not is_bulky):
                 source = (
-                    say("report.own_setting") if is_own else say.name("source", source_of(jurisdiction, key))
+                    say("report.own_setting")
+                    if is_own
+                    else say.name("source", report.defaults.pack.source_of(key))
                 )
                 tables.setdefault((table, source), {})[name] = _written(say, value)
     return [

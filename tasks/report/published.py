@@ -12,6 +12,8 @@ import pandas as pd
 from schemas.marts.base import Result
 from schemas.marts.records import Filings, Findings, Periods, Revisions, Runs
 from schemas.periods import shift
+from schemas.settings.history import SettingsHistory, settings_history_of
+from schemas.settings.packs import OWN_PACK
 from schemas.tables import Table, table_of
 from tasks.models.catalogue import in_display_order, result_tables
 from tasks.text.language import Language
@@ -61,6 +63,12 @@ class Published:
         status = self.marts["model_status"]
         used = {None: self.run.name, **dict(zip(status["model"], status["run_id"], strict=True))}
         return {model: json.loads(runs.at[run_id, "settings"]) for model, run_id in used.items()}
+
+    @cached_property
+    def defaults(self) -> SettingsHistory:
+        """The settings that the packs alone gave the period's last run."""
+        own = json.loads(self.run["own_pack"]) if isinstance(self.run["own_pack"], str) else {}
+        return settings_history_of({"jurisdiction": self.settings()["jurisdiction"], OWN_PACK: own})
 
     @property
     def unit(self) -> str:

@@ -8,7 +8,7 @@ import pytest
 from aguante.liquidity.stable_funding import SOURCES, USES
 from schemas.identity import BankNames
 from schemas.settings.history import settings_history_of
-from schemas.settings.packs import pack_registry
+from schemas.settings.packs import Pack
 
 BANKS = {"2015-02": 23, "2017-05": 23, "2023-02": 24, "2025-09": 23, "2026-05": 23}
 LIQUIDITY = {
@@ -48,7 +48,7 @@ def test_every_bank_group_and_the_system_has_a_result(ecuador, mart, period, ban
 
 @pytest.mark.parametrize(("period", "banks"), [*BANKS.items(), ("2026-04", 43)])
 def test_indicators_reproduce_the_published_figures(ecuador, real_data, period, banks):
-    names = BankNames(pack_registry("ecuador"))
+    names = BankNames(Pack("ecuador").registry)
     ours = ecuador.pairs("SELECT (entity, indicator), value FROM indicators WHERE period = ?", period)
     published = [row for row in rows_of(real_data / "ecuador" / "published.csv") if row["period"] == period]
     assert len(published) == (banks + 1) * len(INDICATORS)

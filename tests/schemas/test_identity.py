@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from schemas.identity import BankNames, split_aliases
-from schemas.settings.packs import pack_registry
+from schemas.settings.packs import Pack
 
 QUICK = settings(derandomize=True, deadline=None, max_examples=200, database=None)
-BASEL, ECUADOR = pack_registry("basel"), pack_registry("ecuador")
+BASEL, ECUADOR = Pack("basel").registry, Pack("ecuador").registry
 SPELLINGS = ["A", "a", "B", "X", "PICHINCHA", "BP PICHINCHA", "Banco Pichincha", "LOJA", "BP LOJA"]
 
 

@@ -7,7 +7,7 @@ from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator, model_validator
 
 from schemas.names import suggestion
-from schemas.settings.base import Section
+from schemas.settings.base import Section, Share
 from schemas.settings.chart_of_accounts import Accounts
 from schemas.settings.sections.fund import Contagion, Fund
 from schemas.settings.sections.liquidity import CashFlow, Liquidity, Resistance
@@ -19,6 +19,8 @@ from schemas.settings.sections.solvency import Solvency
 class Watchlist(Section):
     provision_coverage: Annotated[float, Field(ge=0)]
     lcr: Annotated[float, Field(ge=0)]
+    lcr_by_currency: Annotated[float, Field(ge=0)]
+    significant_currency: Share
     nsfr: Annotated[float, Field(ge=0)]
     survival_horizon: Annotated[float, Field(ge=0)]
     liquidity_distance: Annotated[float, Field(ge=0)]
@@ -33,7 +35,12 @@ class Settings(Section):
     language: Literal["en", "es"]
     schedule: str
     unit: str
+    home_currency: Annotated[str, Field(pattern=r"^([A-Z]{3})?$")]
+    amounts: Literal["converted", "original"]
+    frequency: Literal["monthly", "quarterly"]
     outside_system: list[str]
+    publishes_later: list[str]
+    equity_holds_result: bool
     publish_to: Annotated[str, Field(min_length=1)] | None = None
     solvency: Solvency
     resistance: Resistance

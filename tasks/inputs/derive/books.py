@@ -14,7 +14,7 @@ from schemas.messages import Message
 from schemas.settings.chart_of_accounts import Accounts, Chart
 from schemas.settings.history import SettingsHistory
 from tasks.text.messages import message
-from warehouse.in_force import AccountsInForce
+from warehouse.accounts import AccountsInForce
 
 EVERY_ROW = "*"  # the label of a total that is dealt out among a form's rows
 
@@ -53,7 +53,15 @@ class Books:
             )
 
 
-def books_of(accounts: AccountsInForce, settings_history: SettingsHistory) -> Iterator[Books]:
+def books_of(accounts: Iterable[AccountsInForce], settings_history: SettingsHistory) -> Iterator[Books]:
+    for of_chart in accounts:
+        if of_chart.chart is None:
+            yield from _by_date(of_chart, settings_history)
+        elif chart := settings_history.pack.charts.get(of_chart.chart):
+            yield from _by_variant(of_chart, np.ones(len(of_chart.filings), bool), chart)
+
+
+def _by_date(accounts: AccountsInForce, settings_history: SettingsHistory) -> Iterator[Books]:
     starts = accounts.filings["period"].map(lambda period: settings_history.at(period).start).to_numpy()
     for dated_settings in settings_history.dated:
         if dated_settings.settings.accounts and (starts == dated_settings.start).any():

@@ -1,6 +1,6 @@
 """Laying derived rows under the filed ones. A filed figure always beats a derived one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -14,11 +14,11 @@ from tasks.inputs.derive.loans import derive_loans
 from tasks.inputs.derive.ratios import derive_ratios
 from tasks.inputs.derive.securities import derive_securities
 from tasks.text.messages import message
-from warehouse.in_force import AccountsInForce
+from warehouse.accounts import AccountsInForce
 
 
 def with_derived(
-    filed: Mapping[str, pd.DataFrame], accounts: AccountsInForce, settings_history: SettingsHistory
+    filed: Mapping[str, pd.DataFrame], accounts: Sequence[AccountsInForce], settings_history: SettingsHistory
 ) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
     """Every form of `filed`, with the columns `basis` and `derived`."""
     derived: dict[str, list[pd.DataFrame]] = {name: [] for name in filed}
@@ -27,12 +27,13 @@ def with_derived(
         for name, tables in derive(books, filed).items():
             derived[name] += tables
         findings += books.findings
-    if len(accounts.filings) and not any(
-        dated_settings.settings.accounts for dated_settings in settings_history.dated
-    ):
+    if not any(dated_settings.settings.accounts for dated_settings in settings_history.dated):
         note = message("inputs.no_chart", pack=settings_history.base.jurisdiction)
         findings += [
-            Finding("warning", note, period=period) for period in accounts.filings["period"].unique()
+            Finding("warning", note, period=period)
+            for of_chart in accounts
+            if of_chart.chart is None
+            for period in of_chart.filings["period"].unique()
         ]
     return {name: _laid_under(FORMS[name], rows, derived[name]) for name, rows in filed.items()}, findings
 

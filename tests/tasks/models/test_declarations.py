@@ -19,6 +19,11 @@ CHANGES = {
     "schedule": '"0 0 1 * *"',
     "unit": '"pesos"',
     "outside_system": '["small"]',
+    "home_currency": '"PEN"',
+    "amounts": None,  # as accounts, below
+    "frequency": '"quarterly"',
+    "publishes_later": '["small"]',
+    "equity_holds_result": None,
     "publish_to": '"elsewhere"',
     "jurisdiction": '"ecuador"',
     "liquidity": "{ lines = { retail_less_stable = { lcr = 0.3, stress = 0.6, nsfr_6m = 0.5 } } }",

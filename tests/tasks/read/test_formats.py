@@ -14,8 +14,8 @@ from tests.tasks.read.samples import DIVISION_BY_ZERO, FORMATS, WORKBOOKS, as_cs
 MAY, DAY = "2024-05", date(2024, 5, 31)
 ROWS = {
     "banks": [
-        ["ANDINO", None, "Banco Andino", "large", None, "BA|B. Andino"],
-        ["Ñuca", MAY, None, None, "2025-01", None],
+        ["ANDINO", None, "Banco Andino", "large", None, "BA|B. Andino", None],
+        ["Ñuca", MAY, None, None, "2025-01", None, "quarterly"],
     ],
     "accounts": [[MAY, "ANDINO", "14", 1234.567], [MAY, "ANDINO", "1499", -80.0]],
     "balance": [[MAY, "ANDINO", "total_assets", 1e9], [MAY, "Ñuca", "net_income", -0.5]],
@@ -39,7 +39,7 @@ ROWS = {
     "series": [[DAY, "m2", 7100.0], [DAY, "Oil", -1.5]],
 }
 SPANISH = {
-    "banks": "Banco,Período,Nombre,Grupo,Hasta,Alias",
+    "banks": "Banco,Período,Nombre,Grupo,Hasta,Alias,Periodicidad",
     "accounts": "Período,Entidad,Código,Saldo",
     "balance": "PERIODO,BANCO,RUBRO,MONTO",
     "ratios": "Mes,Banco,Indicador,Valor",

@@ -8,7 +8,7 @@ from tests.tasks.read.samples import as_csv, as_xlsx, read
 
 MAY = "2024-05"
 SOUND = {
-    "banks": [None, None, None, "large", None, None],
+    "banks": [None, None, None, "large", None, None, None],
     "accounts": [MAY, None, "11", 5],
     "balance": [MAY, None, "deposits", 5],
     "ratios": [MAY, None, "npl_ratio", 0.5],
