@@ -69,6 +69,16 @@ SERIES_ROLES = (
     "system_npl_ratio",
     "deposit_insurance_fund",
 )
+FOREIGN, HOME = "foreign", "home"  # currencies without a code
+
+
+def _currency() -> Any:
+    return column(
+        "What it is denominated in: a code such as USD, foreign or home; blank for the whole figure",
+        cell="term",
+        nullable=True,
+        str_matches=rf"^([A-Z]{{3}}|{FOREIGN}|{HOME})$",
+    )
 
 
 def rule(column_name: str, key: str, **values: object) -> Callable[[Any], Any]:
@@ -110,10 +120,11 @@ class Accounts(_BankMonthly):
 
     account: str = column("The account's code; a parent includes its children", cell="code")
     amount: float = column("The balance; contra accounts are negative")
+    currency: str = _currency()
 
     class Config:
         name = "accounts"
-        unique = ("period", "bank", "account")
+        unique = ("period", "bank", "account", "currency")
 
 
 class Balance(_BankMonthly):
@@ -121,10 +132,11 @@ class Balance(_BankMonthly):
 
     item: str = column("Which figure", cell="term", isin=BALANCE_ITEMS)
     amount: float = column("Its amount")
+    currency: str = _currency()
 
     class Config:
         name = "balance"
-        unique = ("period", "bank", "item")
+        unique = ("period", "bank", "item", "currency")
 
     @rule("amount", "validate.negative_item", signed=SIGNED_ITEMS)
     def sign(cls, rows: pd.DataFrame) -> pd.Series:
@@ -150,10 +162,11 @@ class Loans(_BankMonthly):
     provisions: float = column("Loan-loss provisions, as a positive amount", ge=0)
     nonperforming: float = column("Past-due and non-accruing loans", nullable=True, ge=0)
     income: float = column("The year's interest and fees so far", nullable=True, ge=0)
+    currency: str = _currency()
 
     class Config:
         name = "loans"
-        unique = ("period", "bank", "segment")
+        unique = ("period", "bank", "segment", "currency")
 
     @rule("provisions", "validate.provisions_over_gross")
     def provisions_within_gross(cls, rows: pd.DataFrame) -> pd.Series:
@@ -177,10 +190,11 @@ class Securities(_BankMonthly):
     coupon: float = column("Its annual coupon, as a fraction; needed if fixed", nullable=True, ge=0)
     frequency: float = column("Payments a year; needed if floating or fixed", nullable=True, ge=0)
     day_count: str = column("30/360 if blank", cell="term", nullable=True, isin=DAY_COUNTS)
+    currency: str = _currency()
 
     class Config:
         name = "securities"
-        unique = ("period", "bank", "security")
+        unique = ("period", "bank", "security", "currency")
 
     @rule("coupon", "validate.fixed_without_coupon")
     def fixed_has_coupon(cls, rows: pd.DataFrame) -> pd.Series:
@@ -203,6 +217,7 @@ class Liquidity(_BankMonthly):
     from_day: float = column("The band's first day; 0 if blank", cell="whole", nullable=True, ge=0)
     to_day: float = column("The band's last day; from_day if blank", cell="whole", nullable=True, ge=0)
     collateral_value: float = column("The collateral's value; the amount if blank", nullable=True, ge=0)
+    currency: str = _currency()
 
     class Config:
         name = "liquidity"
@@ -217,10 +232,11 @@ class Positions(_BankMonthly):
 
     instrument: str = column("The daily series that prices it", cell="name")
     value: float = column("Its market value, negative when short")
+    currency: str = _currency()
 
     class Config:
         name = "positions"
-        unique = ("period", "bank", "instrument")
+        unique = ("period", "bank", "instrument", "currency")
 
 
 class Interbank(_Monthly):
@@ -270,12 +286,14 @@ class Form:
     """A form, and how it is filed.
 
     A filing is one `subject`'s rows in a file, for one period if the form has periods. A filing that is
-    not `replaced_whole` is corrected key by key.
+    not `replaced_whole` is corrected key by key. A form with a currency names its `amounts`, which add up
+    over currencies.
     """
 
     model: type[pa.DataFrameModel]
     replaced_whole: bool
     subject: str = "bank"
+    amounts: tuple[str, ...] = ()
 
     @property
     def table(self) -> Table:
@@ -311,21 +329,31 @@ class Form:
 
     @property
     def row_key(self) -> list[str]:
-        """What tells rows apart. Liquidity rows add up, so several may share theirs."""
-        return list(self.table.key) or ["period", "bank", "line", "from_day", "to_day"]
+        """What tells figures apart. Several rows share it if they are by currency, or of liquidity."""
+        key = [name for name in self.table.key if name != "currency"]
+        return key or ["period", "bank", "line", "from_day", "to_day"]
+
+    @property
+    def has_currency(self) -> bool:
+        return "currency" in self.table.column_names
+
+    @property
+    def part_key(self) -> list[str]:
+        """What tells apart the parts of the figures, one for each currency."""
+        return [*self.row_key, "currency"] if self.has_currency else self.row_key
 
 
 FORMS = {
     form.name: form
     for form in (
         Form(Banks, replaced_whole=False),
-        Form(Accounts, replaced_whole=True),
-        Form(Balance, replaced_whole=False),
+        Form(Accounts, replaced_whole=True, amounts=("amount",)),
+        Form(Balance, replaced_whole=False, amounts=("amount",)),
         Form(Ratios, replaced_whole=False),
-        Form(Loans, replaced_whole=True),
-        Form(Securities, replaced_whole=True),
-        Form(Liquidity, replaced_whole=True),
-        Form(Positions, replaced_whole=True),
+        Form(Loans, replaced_whole=True, amounts=("gross", "provisions", "nonperforming", "income")),
+        Form(Securities, replaced_whole=True, amounts=("market_value",)),
+        Form(Liquidity, replaced_whole=True, amounts=("amount", "collateral_value")),
+        Form(Positions, replaced_whole=True, amounts=("value",)),
         Form(Interbank, replaced_whole=True, subject="lender"),
         Form(Prices, replaced_whole=False),
         Form(Series, replaced_whole=False, subject="series"),

@@ -34,5 +34,9 @@ def _terms(column: str) -> dict[str, str]:
 
 
 def term(column: str, text: str) -> str:
-    """The product's own word for a segment, item, line or other term; an unknown one in snake case."""
-    return _terms(column).get(word_key(text)) or slug(text) or text
+    """The product's own word for a segment, item, line or other term; an unknown one in snake case.
+
+    A currency's code is in capitals.
+    """
+    unknown = slug(text).upper() if column == "currency" else slug(text)
+    return _terms(column).get(word_key(text)) or unknown or text

@@ -39,7 +39,11 @@ def _of_chart(connection: Connection, in_force: str, chart: str | None) -> Accou
     codes = connection.execute(f"SELECT DISTINCT account FROM ({rows}) ORDER BY 1").df()
     connection.register("codes", codes.reset_index(names="code"))
     cells = connection.execute(
-        f"SELECT filing_id, code, amount FROM ({rows}) JOIN codes USING (account)"
+        f"""
+        SELECT filing_id, code, amount FROM ({rows}) JOIN codes USING (account) WHERE currency IS NULL
+        UNION ALL SELECT filing_id, code, sum(amount ORDER BY currency)
+        FROM ({rows}) JOIN codes USING (account) WHERE currency IS NOT NULL GROUP BY ALL
+        """
     ).fetchnumpy()
     connection.unregister("codes")
     amounts = np.full((len(filings), len(codes)), np.nan)

@@ -32,7 +32,7 @@ def compare(
         old = old.merge(filed.firsts[filed.filing_key])
     new = filed.rows.assign(**{name: mapped(filed.rows[name], names.resolve) for name in form.bank_columns})
     pairs = _by_key(old, form).merge(
-        _by_key(new, form), on=[*form.row_key, "owner"], how="outer", suffixes=("_old", ""), indicator="side"
+        _by_key(new, form), on=[*form.part_key, "owner"], how="outer", suffixes=("_old", ""), indicator="side"
     )
     if form.replaced_whole:
         findings += _dropped(form, pairs[pairs["side"] == "left_only"])
@@ -114,7 +114,7 @@ def _without_shrunken(filed: Filed, old: pd.DataFrame) -> tuple[Filed, list[Find
 
 
 def _figures(form: Form) -> list[str]:
-    return [name for name in form.table.column_names if name not in form.row_key]
+    return [name for name in form.table.column_names if name not in form.part_key]
 
 
 def _by_key(rows: pd.DataFrame, form: Form) -> pd.DataFrame:
@@ -126,8 +126,8 @@ def _by_key(rows: pd.DataFrame, form: Form) -> pd.DataFrame:
     to_day = rows["to_day"].fillna(from_day)
     rows = rows.assign(from_day=from_day.mask((from_day == 0) & (to_day > 0), 1), to_day=to_day)
     rows = rows.assign(collateral_value=rows["collateral_value"].fillna(rows["amount"]))
-    sums = rows.groupby(form.row_key)[_figures(form)].transform("sum")
-    return rows.assign(**sums).drop_duplicates(form.row_key)
+    sums = rows.groupby(form.part_key, dropna=False)[_figures(form)].transform("sum")
+    return rows.assign(**sums).drop_duplicates(form.part_key)
 
 
 def _label(form: Form, row: dict[str, object]) -> Text:

@@ -58,6 +58,8 @@ def _joined(parts: Sequence[Parsed]) -> tuple[pd.DataFrame, list[Fault]]:
         typed = {f"typed_{name}": cells.texts(as_text) for name, cells in part.typed.items()}
         sheet = pd.array([part.sheet], "str").take(np.zeros(len(part.rows), np.intp))
         rows = part.rows.assign(sheet=sheet, part=number, **typed)
+        if part.form.has_currency:
+            rows["currency"] = pd.Series(rows.get("currency"), rows.index, "str")
         frames.append(rows.set_axis(rows.index + offset))
         faults += [Fault(fault.index + offset, fault.column, fault.message) for fault in part.faults]
         offset += int(part.rows.index.max()) + 1 if len(part.rows) else 0

@@ -24,6 +24,8 @@ def broken_rules(form: Form, rows: pd.DataFrame, settings_history: SettingsHisto
     if form.name == "liquidity":
         yield from _unknown_lines(rows, settings_history)
         yield from _copied_filings(form, rows)
+    if form.has_currency and form.table.key:
+        yield from _whole_and_by_currency(form, rows)
     if form.name == "banks":
         yield from _shared_aliases(rows)
     try:
@@ -60,6 +62,8 @@ def _faults_of(error: Any, rows: pd.DataFrame) -> Iterator[Fault]:
 
 def _problem(check: Any, column: str, value: Any, cell: Text) -> Message:
     limits = check.statistics or {}
+    if column == "currency":
+        return message("validate.unknown_currency", cell=cell)
     if "allowed_values" in limits:
         cure = suggested(str(value), limits["allowed_values"])
         return message("validate.unknown_term", cell=cell, column=column) + cure
@@ -77,15 +81,36 @@ def _repeated_keys(form: Form, rows: pd.DataFrame) -> Iterator[Fault]:
     whole = rows.dropna(subset=[name for name in key if name in form.required])
     repeated = whole[whole.duplicated(key, keep=False)]
     first = repeated.groupby(key, dropna=False)[["sheet", "row"]].transform("first")
-    column = "bank" if form.name == "banks" else key[-1]
+    column = "bank" if form.name == "banks" else form.row_key[-1]
     for index in repeated.index[repeated.duplicated(key)]:
-        sheet, row = first.loc[index]
-        where = message("validate.row", row=row)
-        if pd.notna(sheet) and sheet != rows.at[index, "sheet"]:
-            where = message("validate.row_of_sheet", sheet=sheet, row=row)
+        where = _other_row(rows, index, *first.loc[index])
+        shared = form.row_key if form.has_currency and pd.isna(rows.at[index, "currency"]) else key
         cure = message("validate.keep_one_or_add") if form.replaced_whole else message("validate.keep_one")
-        problem = message("validate.duplicate", cell=_cell(rows, index, column), where=where, key=key)
+        problem = message("validate.duplicate", cell=_cell(rows, index, column), where=where, key=shared)
         yield Fault(index, column, problem + cure)
+
+
+def _other_row(rows: pd.DataFrame, index: int, sheet: str, row: int) -> Message:
+    if pd.notna(sheet) and sheet != rows.at[index, "sheet"]:
+        return message("validate.row_of_sheet", sheet=sheet, row=row)
+    return message("validate.row", row=row)
+
+
+def _whole_and_by_currency(form: Form, rows: pd.DataFrame) -> Iterator[Fault]:
+    """Rows that differ in currency add up, so a figure that is also there whole would count twice."""
+    is_part = rows["currency"].notna()
+    if not is_part.any():
+        return
+    key = form.row_key
+    parts = rows.loc[is_part, [*key, "sheet", "row"]].dropna(subset=key).drop_duplicates(key)
+    both = rows.loc[~is_part, key].reset_index(names="index").merge(parts)
+    for index, sheet, row in both[["index", "sheet", "row"]].itertuples(index=False):
+        problem = message(
+            "validate.whole_and_by_currency",
+            cell=_cell(rows, index, key[-1]),
+            where=_other_row(rows, index, sheet, row),
+        )
+        yield Fault(index, "currency", problem)
 
 
 def _shared_aliases(rows: pd.DataFrame) -> Iterator[Fault]:

@@ -14,3 +14,10 @@ ALTER TABLE loads ADD COLUMN in_currency VARCHAR;
 UPDATE loads SET layout = 'bulletin' WHERE file_id IN (SELECT file_id FROM filings WHERE incidental);
 
 ALTER TABLE filed_banks ADD COLUMN frequency VARCHAR;
+
+ALTER TABLE filed_accounts ADD COLUMN currency VARCHAR;
+ALTER TABLE filed_balance ADD COLUMN currency VARCHAR;
+ALTER TABLE filed_loans ADD COLUMN currency VARCHAR;
+ALTER TABLE filed_securities ADD COLUMN currency VARCHAR;
+ALTER TABLE filed_liquidity ADD COLUMN currency VARCHAR;
+ALTER TABLE filed_positions ADD COLUMN currency VARCHAR;

@@ -204,7 +204,8 @@ def _unscaled(sheet: Sheet, layout: Layout, header: str) -> Finding:
 def _unused(sheet: Sheet, layout: Layout, header: list[str]) -> list[Finding]:
     used = {*layout.positions.values(), *layout.wide}
     unused = [name for position, name in enumerate(header) if name and position not in used]
-    absent = [c.name for c in layout.form.columns if c.nullable and c.name not in layout.positions]
+    optional = [c.name for c in layout.form.columns if c.nullable and c.name != "currency"]
+    absent = [name for name in optional if name not in layout.positions]
     if layout.is_quote:
         column = header[next(iter(layout.wide)) if layout.wide else layout.positions["price"]]
         whom = layout.given.get("bank") or message("read.its_banks")
