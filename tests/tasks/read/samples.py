@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 import xlwt
 from odf import opendocument, table, text
 
+from schemas.forms import FORMS
 from schemas.identity import BankNames
 from schemas.settings.history import settings_history_of
 from tasks.read.sheet import Options
@@ -99,6 +100,16 @@ def records(frame):
     return [[plain(value) for value in row] for row in frame.itertuples(index=False)]
 
 
+def form_records(form, rows):
+    """The form's columns of these rows, less a currency that none has."""
+    is_whole = form.has_currency and rows["currency"].isna().all()
+    return records(rows[form.table.column_names].drop(columns=["currency"] if is_whole else []))
+
+
+def plain_header(form):
+    return [name for name in FORMS[form].table.column_names if name != "currency"]
+
+
 @dataclass
 class Read:
     """`forms` has each form's accepted rows, and is None for a file that was rejected whole."""
@@ -130,5 +141,5 @@ def read(content, name="f", settings_history=BASEL, **options):
     reading = read_file(
         name, content, Options(**options), BankNames(settings_history.registry), settings_history
     )
-    forms = {one.form.name: records(one.rows[one.form.table.column_names]) for one in reading.filed or ()}
+    forms = {one.form.name: form_records(one.form, one.rows) for one in reading.filed or ()}
     return Read(None if reading.filed is None else forms, reading.findings)

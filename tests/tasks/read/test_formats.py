@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from schemas.forms import FORMS
-from tests.tasks.read.samples import DIVISION_BY_ZERO, FORMATS, WORKBOOKS, as_csv, as_xlsx, read
+from tests.tasks.read.samples import DIVISION_BY_ZERO, FORMATS, WORKBOOKS, as_csv, as_xlsx, plain_header, read
 
 MAY, DAY = "2024-05", date(2024, 5, 31)
 ROWS = {
@@ -55,7 +55,7 @@ SPANISH = {
 
 
 def table_of(form):
-    return [FORMS[form].table.column_names, *ROWS[form]]
+    return [plain_header(form), *ROWS[form]]
 
 
 @pytest.mark.parametrize("kind", FORMATS)

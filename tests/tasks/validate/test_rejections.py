@@ -4,7 +4,7 @@ import pytest
 from pandera.config import config_context
 
 from schemas.forms import FORMS
-from tests.tasks.read.samples import as_csv, as_xlsx, read
+from tests.tasks.read.samples import as_csv, as_xlsx, plain_header, read
 
 MAY = "2024-05"
 SOUND = {
@@ -75,7 +75,7 @@ RULES = [
 
 
 def sheet_of(form, *changes):
-    header, subject = FORMS[form].table.column_names, FORMS[form].subject
+    header, subject = plain_header(form), FORMS[form].subject
     sound = dict(zip(header, SOUND[form], strict=True))
     return [header, *(list((sound | {subject: owner} | change).values()) for owner, change in changes)]
 
