@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from aguante.ledger import account_of
 from schemas.forms import FORMS
 from tasks.inputs.derive.books import EVERY_ROW, Books, books_of
 from tasks.inputs.derive.forms import derive
@@ -33,8 +34,9 @@ def accounts_behind(
         for name, form_index in in_force.indexes.items()
     }
     cited: list[tuple[object, ...]] = []
-    for books in books_of(read_accounts(connection, bank), in_force.settings_history):
-        derive(books, forms)
+    every_books = list(books_of(read_accounts(connection, bank), in_force.settings_history))
+    derive(every_books, forms)
+    for books in every_books:
         cited += _cited(books, wanted)
     rows = pd.DataFrame(cited, columns=_COLUMNS).merge(filed[filed["amount"] != 0], on=["period", "account"])
     rows = rows.sort_values(["period", "form", "figure"], kind="stable")
@@ -49,5 +51,5 @@ def _cited(books: Books, wanted: set[tuple[str, str, str]]) -> Iterator[tuple[ob
             ):
                 for term in source.terms:
                     weight = -source.weight if term.startswith("-") else source.weight
-                    for code in books.ledger.behind(term.lstrip("-"), filing):
+                    for code in books.ledger.behind(account_of(term), filing):
                         yield period, source.form, source.label, source.part, code, weight

@@ -201,7 +201,10 @@ def test_a_factor_that_a_new_line_leaves_out_is_unknown():
 def test_a_packs_accounts_can_be_overridden_and_its_variants_follow():
     accounts = settings_history(ECUADOR + 'accounts.balance.regulatory_capital.sum = ["3"]').base.accounts
     early = accounts.chart_of(accounts.variants["early_2015"])
-    assert early.balance["regulatory_capital"].model_dump() == {"sum": ["3"], "basis": "estimated"}
+    assert early.balance["regulatory_capital"].model_dump(exclude_defaults=True) == {
+        "sum": ["3"],
+        "basis": "estimated",
+    }
     assert early.loans.portfolios["productive"].segment == "consumer"
     assert accounts.loans.portfolios["productive"].segment == "commercial"
 

@@ -1,22 +1,25 @@
 """Filings of accounts that follow one version of the chart."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from aguante.arrays import Flags
-from aguante.ledger import Ledger
+from aguante.arrays import Amounts, Flags, Positions
+from aguante.ledger import Ledger, account_of
 from schemas.findings import Finding
 from schemas.messages import Message
 from schemas.settings.chart_of_accounts import Accounts, Chart
 from schemas.settings.history import SettingsHistory
-from tasks.text.messages import message
+from tasks.text.messages import listed, message
 from warehouse.accounts import AccountsInForce
 
 EVERY_ROW = "*"  # the label of a total that is dealt out among a form's rows
+_ROUNDING = 1e-9  # of total assets
+_MOST_ALONE = 10  # filings of one file that each get a finding of their own
 
 
 @dataclass(frozen=True)
@@ -33,24 +36,65 @@ class Source:
 
 @dataclass
 class Books:
-    """`filings` has the period, bank, file_id and file of each row of `ledger`."""
+    """`filings` has the period, bank, file_id and file of each row of `ledger`.
+
+    `layout` is the one whose own chart this is, or None for the pack's.
+    """
 
     filings: pd.DataFrame
     ledger: Ledger
     chart: Chart
+    layout: str | None = None
     findings: list[Finding] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
+
+    @cached_property
+    def _period_numbers(self) -> Positions:
+        return pd.factorize(self.filings["period"])[0]
+
+    @cached_property
+    def noise(self) -> Amounts:
+        """What rounding may leave of a sum that should be zero."""
+        return _ROUNDING * np.nan_to_num(np.abs(self.ledger.total(self.chart.total_assets)))
+
+    def matches(self, term: str) -> Flags:
+        """Whether any filing of the same period has the account. If none has, it may be mistyped."""
+        periods = self._period_numbers
+        return (np.bincount(periods, self.ledger.lists(account_of(term))) > 0)[periods]
+
+    def total(self, terms: Sequence[str]) -> Amounts:
+        """The ledger's total, but unknown where no term matches anything."""
+        is_matched = np.any([self.matches(term) for term in terms], axis=0)
+        return np.where(is_matched, self.ledger.total(terms), np.nan)
+
+    def assumes_zero(self, terms: Iterable[str]) -> Flags:
+        """Whether a total counts an account that nothing matches, with no warrant from the chart."""
+        required = [term for term in terms if not term.endswith("?") and self.chart.absent != "zero"]
+        return np.any(
+            [np.zeros(self.ledger.filings, bool), *(~self.matches(term) for term in required)], axis=0
+        )
 
     def rows(self, keep: Flags, columns: Mapping[str, object]) -> pd.DataFrame:
         """A derived row for each kept filing."""
         return self.filings.assign(**columns)[keep]
 
+    def beside(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """For each filing, the row of its bank and period."""
+        return self.filings[["period", "bank"]].merge(rows, how="left")
+
     def warn(self, concerned: ArrayLike, problem: Message) -> None:
-        for filing in self.filings[concerned].itertuples():
-            note = problem.about(message("inputs.of_filing", bank=filing.bank, period=filing.period))
-            self.findings.append(
-                Finding("warning", note, filing.file, bank=filing.bank, period=filing.period)
-            )
+        """One finding a filing, or one for a whole file that has many."""
+        for file, filings in self.filings[concerned].groupby("file", sort=False):
+            if len(filings) > _MOST_ALONE:
+                periods = sorted(filings["period"].unique())
+                banks = listed(sorted(filings["bank"].unique()))
+                which = message("inputs.of_filings", n=len(filings), banks=banks, periods=listed(periods))
+                period = periods[0] if len(periods) == 1 else None
+                self.findings.append(Finding("warning", problem.about(which), file, period=period))
+                continue
+            for filing in filings.itertuples():
+                note = problem.about(message("inputs.of_filing", bank=filing.bank, period=filing.period))
+                self.findings.append(Finding("warning", note, file, bank=filing.bank, period=filing.period))
 
 
 def books_of(accounts: Iterable[AccountsInForce], settings_history: SettingsHistory) -> Iterator[Books]:
@@ -70,7 +114,7 @@ def _by_date(accounts: AccountsInForce, settings_history: SettingsHistory) -> It
 
 def _by_variant(accounts: AccountsInForce, left: Flags, charts: Accounts) -> Iterator[Books]:
     """A filing follows the first variant that it fits, else the chart itself."""
-    whole = Ledger(accounts.codes, accounts.amounts)
+    whole = Ledger(accounts.codes, accounts.amounts, charts.nested)
     versions: list[tuple[Flags, Chart]] = []
     for variant in charts.variants.values():
         tests = [whole.lists(code) for code in variant.lists] + [~whole.lists(code) for code in variant.lacks]
@@ -81,4 +125,12 @@ def _by_variant(accounts: AccountsInForce, left: Flags, charts: Accounts) -> Ite
     for chosen, chart in [*versions, (left, charts)]:
         if chosen.any():
             filings = accounts.filings[chosen].reset_index(drop=True)
-            yield Books(filings, Ledger(accounts.codes, accounts.amounts[chosen]), chart)
+            yield Books(
+                filings, _ledger(accounts.codes, accounts.amounts[chosen], chart), chart, accounts.chart
+            )
+
+
+def _ledger(codes: list[str], amounts: Amounts, chart: Chart) -> Ledger:
+    if chart.missing_if_zero:
+        amounts = np.where(np.isin(codes, chart.missing_if_zero) & (amounts == 0), np.nan, amounts)
+    return Ledger(codes, amounts, chart.nested, absent_is_zero=chart.absent == "zero")

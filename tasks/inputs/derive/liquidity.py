@@ -10,16 +10,16 @@ from schemas.settings.chart_of_accounts import Block, Part
 from tasks.inputs.derive.books import Books, Source
 from tasks.text.messages import message
 
-_ROUNDING = 1e-9  # of total assets
+_CAPITAL = ("capital", 0, 0)
 Cells = dict[tuple[str, int, int], Amounts]  # by line, first day and last day
 
 
 def derive_liquidity(books: Books) -> pd.DataFrame:
     accounts = books.chart.liquidity
     ledger = books.ledger
-    if accounts is None:
+    if accounts is None or not accounts.blocks:
         return books.filings.iloc[:0]
-    noise = _ROUNDING * np.abs(ledger.amount("1"))
+    noise = books.noise
     cells: Cells = defaultdict(lambda: np.zeros(ledger.filings))
     lacking = {}
     for name, block in accounts.blocks.items():
@@ -30,8 +30,10 @@ def derive_liquidity(books: Books) -> pd.DataFrame:
         for key, amount in of_block.items():
             cells[key] += np.where(is_unknown & block.optional, 0, amount)
 
-    deficit = np.minimum(0, cells["capital", 0, 0])
-    cells["capital", 0, 0] -= deficit
+    deficit = np.zeros(ledger.filings)
+    if _CAPITAL in cells:
+        deficit = np.minimum(0, cells[_CAPITAL])
+        cells[_CAPITAL] -= deficit
     amounts = np.array(list(cells.values()))
     is_known = ~np.isnan(amounts).any(axis=0)
     has_signs = ~(amounts < -noise).any(axis=0)
@@ -72,7 +74,7 @@ def _part(books: Books, part: Part, noise: Amounts) -> Cells:
     by_days: dict[tuple[int, ...], Amounts] = defaultdict(lambda: np.zeros(ledger.filings))
     cited = [(part.accounts, "")]
     for suffix, days in accounts.bands.get(part.bands or "", {}).items():
-        codes = [code + suffix for code in part.accounts if code[0] != "-"]
+        codes = part.in_band(suffix)
         by_days[tuple(days)] += ledger.total(codes)
         cited.append((codes, f"{days[0]}-{days[1]}"))
     unbanded = ledger.total(part.accounts) - sum(by_days.values())

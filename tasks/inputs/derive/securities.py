@@ -10,6 +10,8 @@ from tasks.text.messages import message
 
 def derive_securities(books: Books) -> pd.DataFrame:
     accounts = books.chart.securities
+    if accounts is None:
+        return books.filings.iloc[:0]
     bands = [
         (f"{issuer}_{days}_days", holding.risk_weight, int(days), terms)
         for issuer, holding in accounts.issuers.items()
@@ -19,7 +21,8 @@ def derive_securities(books: Books) -> pd.DataFrame:
     values = np.array([books.ledger.total(terms) for *_, terms in bands]).reshape(
         len(bands), books.ledger.filings
     )
-    is_known = (values >= 0).all(axis=0)
+    every_term = [term for *_, terms in bands for term in terms]
+    is_known = (values >= 0).all(axis=0) & ~np.isnan(books.total(every_term))
     books.warn((values < 0).any(axis=0), message("inputs.negative_investments"))
 
     # A bank that holds none keeps one empty row: its market loss is then zero, and not unknown.

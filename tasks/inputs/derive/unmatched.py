@@ -1,0 +1,51 @@
+"""Findings about the accounts that a chart cites and no filing has."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from aguante.arrays import Flags
+from aguante.ledger import account_of
+from schemas.findings import Finding
+from tasks.inputs.derive.books import Books
+from tasks.text.messages import listed, message
+
+
+def unmatched_findings(every_books: Iterable[Books]) -> list[Finding]:
+    """One for each chart and key, with its period if there is only one."""
+    accounts: dict[tuple[str | None, str, bool], set[str]] = defaultdict(set)
+    periods: dict[tuple[str | None, str, bool], set[str]] = defaultdict(set)
+    for books in every_books:
+        for key, is_lost, account, concerned in _unmatched(books):
+            accounts[books.layout, key, is_lost].add(account)
+            periods[books.layout, key, is_lost].update(books.filings["period"][concerned].unique())
+    findings = []
+    for (layout, key, is_lost), lacking in accounts.items():
+        months = sorted(periods[layout, key, is_lost])
+        names = listed(f'"{account}"' for account in sorted(lacking))
+        note = message("inputs.unmatched", setting=f"accounts.{key}", accounts=names, periods=listed(months))
+        note += message("inputs.unmatched_is_lost") if is_lost else message("inputs.unmatched_is_zero")
+        if layout:
+            note = note.about(message("inputs.of_layout", layout=layout))
+        findings.append(Finding("warning", note, period=months[0] if len(months) == 1 else None))
+    return findings
+
+
+def _unmatched(books: Books) -> Iterator[tuple[str, bool, str, Flags]]:
+    """A key, whether its figure is lost or counts a zero, the account, and the filings concerned.
+
+    Where filings leave out what has no balance, only an item or a total that is lost is worth telling.
+    """
+    is_sparse = books.chart.absent == "zero"
+    for key, terms in books.chart.sums():
+        is_total = key.startswith(("balance.", "ratios.")) or key.count(".") == 1
+        if not terms or (is_sparse and not is_total):
+            continue
+        is_lost = np.isnan(books.total(terms) if is_total else books.ledger.total(terms))
+        for term in terms:
+            if not term.endswith("?") and (lacks := ~books.matches(term)).any():
+                if (lacks & is_lost).any():
+                    yield key, True, account_of(term), lacks & is_lost
+                if (lacks & ~is_lost).any() and not is_sparse:
+                    yield key, False, account_of(term), lacks & ~is_lost
