@@ -1,19 +1,35 @@
 """What every section of the settings shares."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from schemas.vocabulary import term
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Rate = Annotated[float, Field(ge=-1, le=1)]
 Positive = Annotated[float, Field(gt=0)]
+Segment = Annotated[str, Field(min_length=1), AfterValidator(lambda name: term("segment", name))]
 Count = Annotated[int, Field(ge=1)]
 
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class Scenario(Section):
+    """`enabled = false` removes it."""
+
+    enabled: bool = True
+
+
+AnyScenario = TypeVar("AnyScenario", bound=Scenario)
+
+
+def enabled(scenarios: Mapping[str, AnyScenario]) -> dict[str, AnyScenario]:
+    return {name: scenario for name, scenario in scenarios.items() if scenario.enabled}
 
 
 def overlay(base: Mapping[str, Any], top: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, ValidationError, field_validator, mo
 from aguante.ledger import account_of
 from schemas.forms import BALANCE_ITEMS
 from schemas.names import suggestion
-from schemas.settings.base import Rate, Section, Share, overlay
+from schemas.settings.base import Rate, Section, Segment, Share, overlay
 
 NONPERFORMING = "nonperforming"  # as a term of `above` or `below`, all those loans
 WHOLE_BOOK = "all"  # the segment of a loan book with no portfolios
@@ -34,6 +34,13 @@ RiskWeight = Annotated[float, Field(ge=0, le=12.5)]
 Days = Annotated[list[int], Field(min_length=2, max_length=2), AfterValidator(_forward)]
 
 
+def in_full(formula: object) -> object:
+    """A list of accounts as a table. Laid over a pack's formula, it replaces all but the basis."""
+    if isinstance(formula, list):
+        return {"sum": formula, "above": [], "below": [], "times": 1.0, "at_most": []}
+    return formula
+
+
 class Formula(Section):
     """An item or a ratio: a `sum`, or the product of the sums `above`, over that of the sums `below`.
 
@@ -52,7 +59,7 @@ class Formula(Section):
     def _from_a_list(cls, written: object) -> object:
         if isinstance(written, str):
             raise ValueError(f'write its accounts as a list, as in ["{written}"]')
-        return {"sum": written} if isinstance(written, list) else written
+        return in_full(written)
 
     @model_validator(mode="after")
     def _has_one_top(self) -> Self:
@@ -70,7 +77,7 @@ class Formula(Section):
 class Portfolio(Section):
     """The accounts of one kind of loan. `gross` is `performing` and `nonperforming` together."""
 
-    segment: str
+    segment: Segment
     gross: Terms = Field(default_factory=list)
     performing: Terms = Field(default_factory=list)
     nonperforming: Terms = Field(default_factory=list)
@@ -93,7 +100,7 @@ class LoanAccounts(Section):
     nonperforming: Terms = Field(default_factory=list)
     provisions: Terms = Field(default_factory=list)
     income: Terms = Field(default_factory=list)
-    rest: str | None = None
+    rest: Segment | None = None
     portfolios: dict[str, Portfolio] = Field(default_factory=dict)
     basis: Basis = "filed"
 
@@ -136,7 +143,7 @@ class RiskWeights(Section):
     """
 
     accounts: dict[Term, RiskWeight] = Field(default_factory=dict)
-    segments: dict[str, RiskWeight] = Field(default_factory=dict)
+    segments: dict[Segment, RiskWeight] = Field(default_factory=dict)
     off_balance: dict[Term, RiskWeight] = Field(default_factory=dict)
     rest: RiskWeight = 1.0
 

@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import accumulate
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,8 @@ from aguante import __version__
 from schemas.errors import UsageError
 from schemas.names import suggestion
 from schemas.periods import PERIOD_PATTERN
-from schemas.settings.base import overlay
+from schemas.settings.base import flattened, overlay
+from schemas.settings.chart_of_accounts import in_full
 from schemas.settings.packs import OWN_PACK, Pack, Registry, pack_files
 from schemas.settings.problems import explained
 from schemas.settings.sections import Settings
@@ -26,6 +28,7 @@ from schemas.vocabulary import term
 # Tables whose keys are terms of a form, and are matched as the form's cells are.
 _TERM_TABLES = {
     ("solvency", "crisis_pd"): "segment",
+    ("solvency", "segments"): "segment",
     ("solvency", "lgd_increase"): "segment",
     ("solvency", "rate_shocks"): "rate_index",
     ("liquidity", "lines"): "line",
@@ -37,11 +40,15 @@ _TERM_TABLES = {
 
 @dataclass(frozen=True)
 class DatedSettings:
-    """The settings from `start` on ("" for the first). `set_by_user` has dotted keys."""
+    """The settings from `start` on ("" for the first).
+
+    `set_by_user` has the dotted keys of aguante.toml and of the workspace's own pack; `in_file`, the former.
+    """
 
     start: str
     settings: Settings
     set_by_user: frozenset[str]
+    in_file: frozenset[str]
     _digests: dict[tuple[str, ...], str] = field(default_factory=dict, compare=False, repr=False)
 
     def digest(self, sections: tuple[str, ...], user_keys: tuple[str, ...] = ()) -> str:
@@ -165,13 +172,21 @@ def settings_history_of(document: dict[str, Any]) -> SettingsHistory:
     pack = Pack(document.get("jurisdiction", "basel"), document.get(OWN_PACK, {}))
     of_pack = {"": _undated(pack.settings)} | _dated_changes(pack.settings.get("from", []))
     of_user = {"": _undated(document)} | _dated_changes(document.get("from", []))
+    of_own_pack = {"": _undated(pack.own_settings)} | _dated_changes(pack.own_settings.get("from", []))
+    in_own_pack: set[str] = set()
     defaults: dict[str, Any] = {}
     laid: dict[str, Any] = {}
     dated = []
     for start in sorted(of_pack.keys() | of_user.keys()):
         defaults = overlay(defaults, of_pack.get(start, {}))
         laid = overlay(laid, of_user.get(start, {}))
-        dated.append(_dated_settings(start, defaults, laid))
+        in_own_pack.update(_leading_to_values(of_own_pack.get(start, {})))
+        in_file = frozenset(_dotted_keys(laid))
+        settings = _settings(start, defaults, laid)
+        for layout, accounts in pack.charts.items():
+            for problem in settings.misfits(accounts):
+                raise UsageError(f"layouts/{layout}.toml: {problem}")
+        dated.append(DatedSettings(start, settings, in_file | in_own_pack, in_file))
     return SettingsHistory(tuple(dated), document, pack)
 
 
@@ -193,6 +208,8 @@ def _dated_changes(entries: object) -> dict[str, dict[str, Any]]:
 
 def _with_terms(table: dict[str, Any], path: tuple[str, ...] = ()) -> dict[str, Any]:
     vocabulary = _TERM_TABLES.get((path[0], path[-1])) if path else None
+    if path and path[0] == "accounts" and path[-1] in ("balance", "ratios"):
+        table = {name: in_full(formula) for name, formula in table.items()}
     written: dict[str, str] = {}
     for key in table:
         name = term(vocabulary, key) if vocabulary else key
@@ -204,7 +221,7 @@ def _with_terms(table: dict[str, Any], path: tuple[str, ...] = ()) -> dict[str, 
     }
 
 
-def _dated_settings(start: str, pack: dict[str, Any], laid: dict[str, Any]) -> DatedSettings:
+def _settings(start: str, pack: dict[str, Any], laid: dict[str, Any]) -> Settings:
     # A regression has the variables that its user lists, and no others of the pack's.
     if isinstance(fund := laid.get("fund"), dict) and isinstance(listed := fund.get("variables"), dict):
         kept = {
@@ -212,9 +229,7 @@ def _dated_settings(start: str, pack: dict[str, Any], laid: dict[str, Any]) -> D
         }
         pack = pack | {"fund": pack["fund"] | {"variables": kept}}
     try:
-        return DatedSettings(
-            start, Settings.model_validate(overlay(pack, laid)), frozenset(_dotted_keys(laid))
-        )
+        return Settings.model_validate(overlay(pack, laid))
     except ValidationError as error:
         prefix = f"[[from]] {start}: " if start else ""
         raise UsageError(
@@ -227,6 +242,12 @@ def _dotted_keys(table: dict[str, Any]) -> Iterator[str]:
         yield key
         if isinstance(value, dict):
             yield from (f"{key}.{inner}" for inner in _dotted_keys(value))
+
+
+def _leading_to_values(table: dict[str, Any]) -> Iterator[str]:
+    """As `_dotted_keys`, without the empty tables that every pack has."""
+    for key in flattened(table):
+        yield from accumulate(key.split("."), "{}.{}".format)
 
 
 def _explained(problem: Any, pack: dict[str, Any]) -> str:

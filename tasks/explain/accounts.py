@@ -14,6 +14,7 @@ from warehouse.connection import Connection
 from warehouse.in_force import read_form
 
 _COLUMNS = ["period", "form", "figure", "part", "account", "weight"]
+_SHOWN = ["currency", "amount", "file", "sheet", "row"]
 
 
 def accounts_behind(
@@ -21,10 +22,10 @@ def accounts_behind(
 ) -> pd.DataFrame:
     """Accounts with no balance are left out."""
     wanted = {
-        (period, name, figure)
+        (row.period, row.file, name, figure)
         for name, rows in inputs.items()
-        for period, _, label in rows.loc[rows["derived"]].iloc[:, :3].itertuples(index=False)
-        for figure in (label, EVERY_ROW)
+        for row in rows.loc[rows["derived"]].itertuples(index=False)
+        for figure in (row[2], EVERY_ROW)
     }
     if not wanted:
         return pd.DataFrame()
@@ -38,18 +39,20 @@ def accounts_behind(
     derive(every_books, forms)
     for books in every_books:
         cited += _cited(books, wanted)
-    rows = pd.DataFrame(cited, columns=_COLUMNS).merge(filed[filed["amount"] != 0], on=["period", "account"])
+    rows = pd.DataFrame(cited, columns=[*_COLUMNS, "file_id"])
+    rows = rows.merge(filed[filed["amount"] != 0], on=["period", "file_id", "account"])
     rows = rows.sort_values(["period", "form", "figure"], kind="stable")
-    return rows[[*_COLUMNS, "amount", "file", "sheet", "row"]]
+    return rows[[*_COLUMNS, *_SHOWN]]
 
 
-def _cited(books: Books, wanted: set[tuple[str, str, str]]) -> Iterator[tuple[object, ...]]:
-    for filing, period in enumerate(books.filings["period"]):
+def _cited(books: Books, wanted: set[tuple[str, str, str, str]]) -> Iterator[tuple[object, ...]]:
+    """Only of the file from which a row came: a bank may have filings under two charts."""
+    for filing, (period, file, file_id) in enumerate(books.filings[["period", "file", "file_id"]].to_numpy()):
         for source in books.sources:
-            if (period, source.form, source.label) in wanted and (
+            if (period, file, source.form, source.label) in wanted and (
                 source.where is None or source.where[filing]
             ):
                 for term in source.terms:
                     weight = -source.weight if term.startswith("-") else source.weight
                     for code in books.ledger.behind(account_of(term), filing):
-                        yield period, source.form, source.label, source.part, code, weight
+                        yield period, source.form, source.label, source.part, code, weight, file_id

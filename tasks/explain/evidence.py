@@ -10,7 +10,6 @@ import pandas as pd
 from schemas.forms import FORMS
 from schemas.marts.base import ENTITY_KEY, EntityResult
 from schemas.names import series_key
-from schemas.settings.base import flattened
 from schemas.settings.history import DatedSettings, settings_history_of
 from schemas.settings.packs import Pack
 from schemas.tables import Table, table_of
@@ -21,11 +20,10 @@ from tasks.models.base.declaration import Model
 from tasks.models.base.model_log import Outcome
 from tasks.stress.jobs import ModelJob, jobs_of
 from tasks.stress.runner import run_model
+from tasks.text.parameters import in_use
 from warehouse.connection import Connection
 from warehouse.results import read_results
 from warehouse.runs import read_run
-
-OWN_SETTING = "aguante.toml"
 
 
 @dataclass(frozen=True)
@@ -38,6 +36,7 @@ class Evidence:
     inputs: dict[str, pd.DataFrame]
     accounts: pd.DataFrame
     parameters: pd.DataFrame
+    pack: Pack
     steps: dict[str, pd.DataFrame]
     published: dict[str, pd.DataFrame]
     is_reproduced: bool
@@ -65,8 +64,8 @@ def evidence_of(connection: Connection, model: Model[Any], period: str, bank: st
     inputs = _inputs(jobs, in_force, bank)
     dated_settings = jobs[-1].dated_settings
     parameters = pd.DataFrame(
-        _parameters(jobs, dated_settings, in_force.settings_history.pack, run.settings, inputs),
-        columns=["parameter", "value", "source"],
+        _parameters(jobs, dated_settings, run.settings, inputs),
+        columns=["parameter", "value", "is_own"],
     )
     accounts = accounts_behind(connection, in_force, bank, inputs)
     return Evidence(
@@ -76,6 +75,7 @@ def evidence_of(connection: Connection, model: Model[Any], period: str, bank: st
         inputs,
         accounts,
         parameters,
+        in_force.settings_history.pack,
         steps,
         published,
         is_reproduced,
@@ -127,29 +127,38 @@ def _inputs(jobs: Sequence[ModelJob], in_force: InForce, bank: str) -> dict[str,
     if "positions" in inputs:  # the other series would tell what other banks hold
         held = set(inputs["positions"]["instrument"].map(series_key))
         inputs["series"] = inputs["series"][inputs["series"]["series"].map(series_key).isin(held)]
-    if "balance" in inputs:  # a derived item with a row of its own rests on a filed ratio
+    if "balance" in inputs:
         ratios = in_force.indexes["ratios"].plain_rows()
-        cited = inputs["balance"].dropna(subset="row")
-        cited = cited.loc[cited["derived"], ["period", "bank"]].assign(ratio="capital_ratio")
-        inputs["ratios"] = pd.concat([inputs.get("ratios"), ratios.merge(cited)]).drop_duplicates()
+        cited = _implying_assets(ratios[ratios["bank"] == bank], inputs["balance"])
+        inputs["ratios"] = pd.concat([inputs.get("ratios"), cited]).drop_duplicates()
     shown = ["basis", "derived", "file", "sheet", "row"]
     return {
         name: rows[[*FORMS[name].table.column_names, *shown]] for name, rows in inputs.items() if len(rows)
     }
 
 
+def _implying_assets(ratios: pd.DataFrame, balance: pd.DataFrame) -> pd.DataFrame:
+    """The capital ratio from which a bank's risk-weighted assets were estimated, if they were."""
+    assets = balance[(balance["item"] == "risk_weighted_assets") & (balance["basis"] == "estimated")]
+    capital = balance[balance["item"] == "regulatory_capital"]
+    if assets.empty or capital.empty:
+        return ratios.iloc[:0]
+    is_its_own = np.isclose(ratios["value"] * assets["amount"].iloc[-1], capital["amount"].iloc[-1], 1e-12, 0)
+    is_earlier = ratios["month"] <= assets["month"].iloc[-1]
+    return ratios[(ratios["ratio"] == "capital_ratio") & is_its_own & is_earlier].tail(1)
+
+
 def _parameters(
     jobs: Sequence[ModelJob],
     dated_settings: DatedSettings,
-    pack: Pack,
     used: Mapping[str, object],
     inputs: Mapping[str, pd.DataFrame],
-) -> Iterator[tuple[str, object, str]]:
+) -> Iterator[tuple[str, object, bool]]:
     sections = tuple(f"{name}." for job in jobs for name in job.model.settings)
     lines = set(inputs["liquidity"]["line"]) if "liquidity" in inputs else set()
-    for key, value in flattened(used).items():
+    for key, value in in_use(used).items():
         path = key.split(".")
         is_idle = path[:2] == ["liquidity", "lines"] and (path[2] not in lines or path[-1] == "meaning")
-        if f"{key}.".startswith(sections) and value is not None and not is_idle:
-            source = OWN_SETTING if key in dated_settings.set_by_user else pack.source_of(key)
-            yield key, ", ".join(map(str, value)) if isinstance(value, list) else value, source
+        if f"{key}.".startswith(sections) and not is_idle:
+            is_own = key in dated_settings.in_file
+            yield key, ", ".join(map(str, value)) if isinstance(value, list) else value, is_own

@@ -6,6 +6,7 @@ import pandas as pd
 
 from tasks.explain.evidence import Evidence
 from tasks.text.language import Language
+from tasks.text.parameters import source_in_words
 from warehouse.query import Answer
 
 Sections = dict[str, list[Answer | str]]
@@ -21,7 +22,10 @@ def sections_of(evidence: Evidence, model: str, bank: str, period: str, say: Lan
         ),
     ]
     inputs, published = _unnamed(evidence, bank, say)
-    sources = evidence.parameters["source"].map(lambda source: say.name("source", source))
+    sources = [
+        "aguante.toml" if row.is_own else source_in_words(say, evidence.pack, row.parameter)
+        for row in evidence.parameters.itertuples()
+    ]
     sections: Sections = {
         "about": heading,
         "accounts": [say("explain.accounts_note"), _listed(evidence.accounts, say)]
@@ -30,7 +34,7 @@ def sections_of(evidence: Evidence, model: str, bank: str, period: str, say: Lan
         "inputs": [
             part for name, rows in inputs.items() for part in (say.name("form", name), _listed(rows, say))
         ],
-        "parameters": [_listed(evidence.parameters.assign(source=sources), say)],
+        "parameters": [_listed(evidence.parameters.drop(columns="is_own").assign(source=sources), say)],
         "steps": list(_steps(evidence.steps, say))
         if evidence.is_reproduced
         else [say("explain.not_reproduced")],

@@ -8,6 +8,7 @@ from tasks.models.catalogue import MODELS, result_tables
 from tasks.report.published import Published
 from tasks.store.differences import largest_first
 from tasks.text.language import Language
+from tasks.text.parameters import in_use, source_in_words
 
 _MOST_DIFFERENCES = 60
 
@@ -37,15 +38,13 @@ def assumptions(report: Published) -> list[list[str]]:
     tables: dict[tuple[str, str], dict[str, str]] = {}
     used = [(model.name, model.settings) for model in MODELS if model.name in report.models]
     for model, sections in [*used, (None, ("watchlist", "accounts"))]:
-        for key, value in flattened(report.settings(model)).items():
+        for key, value in in_use(report.settings(model)).items():
             is_own = value != defaults.get(key)
             table, _, name = key.rpartition(".")
             is_bulky = key.startswith(("liquidity.", "accounts."))
-            if table and key.split(".")[0] in sections and value is not None and (is_own or not is_bulky):
+            if table and key.split(".")[0] in sections and (is_own or not is_bulky):
                 source = (
-                    say("report.own_setting")
-                    if is_own
-                    else say.name("source", report.defaults.pack.source_of(key))
+                    say("report.own_setting") if is_own else source_in_words(say, report.defaults.pack, key)
                 )
                 tables.setdefault((table, source), {})[name] = _written(say, value)
     return [
@@ -57,6 +56,8 @@ def assumptions(report: Published) -> list[list[str]]:
 def _written(say: Language, value: Any) -> str:
     if isinstance(value, list):
         return " / ".join(_written(say, item) for item in value)
+    if isinstance(value, bool):
+        return str(value).lower()
     return say.formatted(value, "{:.10g}") if isinstance(value, float) else str(value)
 
 

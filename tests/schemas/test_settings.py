@@ -8,6 +8,7 @@ from aguante.liquidity import DatedFlows, liquidity_coverage
 from schemas.errors import UsageError
 from schemas.settings.base import overlay
 from schemas.settings.history import read_settings, settings_history_of
+from tasks.text.parameters import in_use
 
 EVERY_SETTING = Path(__file__).with_name("every_setting.toml")
 IN_ECUADOR = {
@@ -45,7 +46,7 @@ def test_a_packs_defaults_are_the_public_ones(differences):
     assert (expected["cca"].pop("barrier_share"), found["cca"]["barrier_share"]) == (1.0, None)
     assert expected.keys() == found.keys() - {"publish_to", "accounts"}
     assert overlay(found, expected) == found
-    assert found["solvency"]["scenarios"] == expected["solvency"]["scenarios"]
+    assert in_use(found["solvency"]["scenarios"]) == in_use(expected["solvency"]["scenarios"])
     assert found["publish_to"] is None
 
 

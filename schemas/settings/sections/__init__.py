@@ -1,5 +1,6 @@
 """Every setting, with its range. The defaults are in the packs."""
 
+from collections.abc import Collection, Iterator, Mapping
 from typing import Annotated, Literal, Self
 
 import pandas as pd
@@ -7,10 +8,12 @@ from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator, model_validator
 
 from schemas.names import suggestion
-from schemas.settings.base import Section, Share
+from schemas.settings.base import Scenario, Section, Share
 from schemas.settings.chart_of_accounts import Accounts
+from schemas.settings.sections.fund import BUILT_IN as FUND_SCENARIOS
 from schemas.settings.sections.fund import Contagion, Fund
 from schemas.settings.sections.liquidity import CashFlow, Liquidity, Resistance
+from schemas.settings.sections.macro import BUILT_IN as MACRO_SCENARIOS
 from schemas.settings.sections.macro import Macro
 from schemas.settings.sections.market import Cca, MarketVar
 from schemas.settings.sections.solvency import Solvency
@@ -64,6 +67,15 @@ class Settings(Section):
         return schedule
 
     @model_validator(mode="after")
+    def _scenarios_are_whole(self) -> Self:
+        _check_scenarios("solvency", self.solvency.scenarios, "growth")
+        _check_scenarios("macro", self.macro.scenarios, "shocks", MACRO_SCENARIOS)
+        _check_scenarios("fund", self.fund.scenarios, "cover_drop", FUND_SCENARIOS)
+        removed = {name: entry for name, entry in self.cash_flow.scenarios.items() if not entry.enabled}
+        _check_scenarios("cash_flow", removed, "stress", ["standard"])
+        return self
+
+    @model_validator(mode="after")
     def _scenarios_name_lines(self) -> Self:
         lines = self.liquidity.lines
         for name, scenario in self.cash_flow.scenarios.items():
@@ -73,10 +85,41 @@ class Settings(Section):
         return self
 
     @model_validator(mode="after")
-    def _accounts_name_lines(self) -> Self:
-        lines = self.liquidity.lines
-        for chart in self.accounts.charts() if self.accounts else ():
-            for line in sorted(chart.liquidity.lines() - lines.keys() if chart.liquidity else ()):
-                cure = suggestion(line, lines)
-                raise ValueError(f'accounts.liquidity: "{line}" is not a liquidity line. {cure}')
+    def _accounts_fit(self) -> Self:
+        for problem in self.misfits(self.accounts) if self.accounts else ():
+            raise ValueError(problem)
         return self
+
+    def misfits(self, accounts: Accounts) -> Iterator[str]:
+        """Where a mapping, the pack's or a layout's, disagrees with the other settings."""
+        lines = self.liquidity.lines
+        for chart in accounts.charts():
+            for line in sorted(chart.liquidity.lines() - lines.keys() if chart.liquidity else ()):
+                yield f'accounts.liquidity: "{line}" is not a liquidity line. {suggestion(line, lines)}'
+            result = chart.balance.get("net_income")
+            if self.equity_holds_result and result and result.factors:
+                yield (
+                    "accounts.balance.net_income would count the year's result twice, since "
+                    "equity_holds_result is true. Map it as net_profit instead, or set net_income = []."
+                )
+            for segment in chart.loans.segments() if chart.loans else ():
+                if not self.solvency.can_stress(segment):
+                    yield (
+                        f'accounts.loans: the segment "{segment}" needs a crisis_pd and an lgd_increase. '
+                        "Give them in [solvency], or take another segment's: "
+                        f'solvency.segments.{segment}.like = "commercial".'
+                    )
+
+
+def _check_scenarios(
+    section: str, scenarios: Mapping[str, Scenario], needed: str, built_in: Collection[str] = ()
+) -> None:
+    """One without its `needed` key can only switch a built-in one on or off."""
+    for name, scenario in scenarios.items():
+        given = scenario.model_fields_set
+        if needed in given or (name in built_in and given == {"enabled"}):
+            continue
+        if scenario.enabled:
+            raise ValueError(f"{section}.scenarios.{name}.{needed} is missing. Add it.")
+        cure = suggestion(name, [*built_in, *(other for other in scenarios if other != name)])
+        raise ValueError(f"{section}.scenarios.{name}: there is no such scenario to remove. {cure}")

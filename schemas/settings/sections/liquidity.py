@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from aguante.liquidity import Lines
 from schemas.names import suggestion
-from schemas.settings.base import Section, Share
+from schemas.settings.base import Scenario, Section, Share
 
 LineKind = Literal[
     "liquid",
@@ -91,7 +91,7 @@ class Liquidity(Section):
         return Lines.from_frame(table)
 
 
-class CashFlowScenario(Section):
+class CashFlowScenario(Scenario):
     stress: dict[str, Share] = Field(default_factory=dict)
 
 

@@ -5,7 +5,17 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from schemas.names import suggestion
-from schemas.settings.base import Count, Direction, Positive, Probability, Section, Transform
+from schemas.settings.base import (
+    Count,
+    Direction,
+    Positive,
+    Probability,
+    Scenario,
+    Section,
+    Transform,
+)
+
+BUILT_IN = ("domestic", "international", "global")
 
 
 class MacroVariable(Section):
@@ -14,8 +24,8 @@ class MacroVariable(Section):
     origin: Literal["domestic", "international"] | None = None
 
 
-class MacroScenario(Section):
-    shocks: dict[str, Annotated[float, Field(ge=-10_000, le=10_000)]]
+class MacroScenario(Scenario):
+    shocks: dict[str, Annotated[float, Field(ge=-10_000, le=10_000)]] = Field(default_factory=dict)
     volatility_multiplier: Positive = 1.0
 
 
@@ -54,7 +64,7 @@ class Macro(Section):
     def every_scenario(self) -> dict[str, MacroScenario]:
         """The built-in ones that have a variable to move, then the user's, which may replace them."""
         built_in = {}
-        for name in ("domestic", "international", "global"):
+        for name in BUILT_IN:
             shocks = {
                 variable: self.shock_sigmas * (1 if declared.adverse == "up" else -1)
                 for variable, declared in self.variables.items()
@@ -64,4 +74,10 @@ class Macro(Section):
                 built_in[name] = MacroScenario.model_construct(
                     shocks=shocks, volatility_multiplier=self.volatility_multiplier
                 )
-        return built_in | self.scenarios
+        own = {
+            name: scenario
+            for name, scenario in self.scenarios.items()
+            if "shocks" in scenario.model_fields_set
+        }
+        removed = {name for name, scenario in self.scenarios.items() if not scenario.enabled}
+        return {name: scenario for name, scenario in (built_in | own).items() if name not in removed}

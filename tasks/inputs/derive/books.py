@@ -83,18 +83,19 @@ class Books:
         return self.filings[["period", "bank"]].merge(rows, how="left")
 
     def warn(self, concerned: ArrayLike, problem: Message) -> None:
-        """One finding a filing, or one for a whole file that has many."""
-        for file, filings in self.filings[concerned].groupby("file", sort=False):
-            if len(filings) > _MOST_ALONE:
-                periods = sorted(filings["period"].unique())
-                banks = listed(sorted(filings["bank"].unique()))
-                which = message("inputs.of_filings", n=len(filings), banks=banks, periods=listed(periods))
-                period = periods[0] if len(periods) == 1 else None
-                self.findings.append(Finding("warning", problem.about(which), file, period=period))
-                continue
-            for filing in filings.itertuples():
-                note = problem.about(message("inputs.of_filing", bank=filing.bank, period=filing.period))
-                self.findings.append(Finding("warning", note, file, bank=filing.bank, period=filing.period))
+        """One finding a filing or, where a file has many, one for each of its periods."""
+        for file, of_file in self.filings[concerned].groupby("file", sort=False):
+            together = ["period"] if len(of_file) > _MOST_ALONE else ["period", "bank"]
+            for (period, *_), banks in of_file.groupby(together)["bank"]:
+                if len(banks) == 1:
+                    bank = banks.iloc[0]
+                    which = message("inputs.of_filing", bank=bank, period=period)
+                else:
+                    bank = None
+                    which = message(
+                        "inputs.of_filings", n=len(banks), banks=listed(sorted(banks)), period=period
+                    )
+                self.findings.append(Finding("warning", problem.about(which), file, bank=bank, period=period))
 
 
 def books_of(accounts: Iterable[AccountsInForce], settings_history: SettingsHistory) -> Iterator[Books]:

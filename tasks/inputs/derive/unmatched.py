@@ -13,7 +13,7 @@ from tasks.text.messages import listed, message
 
 
 def unmatched_findings(every_books: Iterable[Books]) -> list[Finding]:
-    """One for each chart and key, with its period if there is only one."""
+    """One for each chart and key, under the last period concerned."""
     accounts: dict[tuple[str | None, str, bool], set[str]] = defaultdict(set)
     periods: dict[tuple[str | None, str, bool], set[str]] = defaultdict(set)
     for books in every_books:
@@ -28,7 +28,7 @@ def unmatched_findings(every_books: Iterable[Books]) -> list[Finding]:
         note += message("inputs.unmatched_is_lost") if is_lost else message("inputs.unmatched_is_zero")
         if layout:
             note = note.about(message("inputs.of_layout", layout=layout))
-        findings.append(Finding("warning", note, period=months[0] if len(months) == 1 else None))
+        findings.append(Finding("warning", note, period=months[-1]))
     return findings
 
 

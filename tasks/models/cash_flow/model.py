@@ -6,26 +6,31 @@ from numpy.typing import ArrayLike
 from aguante.liquidity import CashFlowTest, severities
 from aguante.liquidity.lines import INFLOWS, OUTFLOWS
 from schemas.marts.liquidity import CashFlowStress, LiquidityDistance
+from schemas.settings.base import enabled
 from tasks.models.base.declaration import Model, Need
 from tasks.models.base.headlines import Headline, Signal
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Tables, stacked
 from tasks.models.shared.liquidity_flows import note_undated_loans, pooled_flows
+from tasks.text.messages import message
 
 
 def run(inputs: Inputs, log: ModelLog) -> Tables:
+    settings = inputs.settings.cash_flow
+    if not (scenarios := enabled(settings.scenarios)):
+        log.skip_all(message("model.no_scenarios", section="cash_flow"))
+        return {}
     pooled = pooled_flows(inputs, log, ("liquid", *OUTFLOWS, *INFLOWS), "stress")
     if pooled is None:
         return {}
     note_undated_loans(inputs, log)
-    settings = inputs.settings.cash_flow
     entities = pooled.entities
     lines = pooled.flows.lines
     severity = severities(settings.steps)
     steps = []
     distances = []
-    for name, scenario in settings.scenarios.items():
+    for name, scenario in scenarios.items():
         stress = [
             scenario.stress.get(line, factor) for line, factor in zip(lines.name, lines.stress, strict=True)
         ]

@@ -49,8 +49,10 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
 
 def _drops(inputs: Inputs, log: ModelLog, models: dict[str, GroupModel]) -> pd.DataFrame:
     """Banks by scenarios. Skips those that have none, or lack what the needs require."""
+    fixed, built_in = inputs.settings.fund.fixed, inputs.settings.fund.built_in
+    if not fixed and not built_in:
+        log.skip_all(message("model.no_scenarios", section="fund"))
     log.require(inputs.items(log.banks, _REQUIRED).notna())
-    fixed = inputs.settings.fund.scenarios
     drops = {}
     for bank in log.banks:
         if (group := log.roster[bank].group) is None:
@@ -58,10 +60,11 @@ def _drops(inputs: Inputs, log: ModelLog, models: dict[str, GroupModel]) -> pd.D
             continue
         by_scenario = dict(models[group].drops) if group in models else {}
         gaps = []
-        if "historical" not in by_scenario:
+        if "historical" not in by_scenario and built_in:
             gaps.append(message("fund.short_history", n=FEWEST_MONTHS, ratio=COVER, group=group))
-        elif "adverse" not in by_scenario:
+        elif "adverse" not in by_scenario and built_in - {"historical"}:
             gaps.append(message("fund.no_regression_for_scenarios"))
+        by_scenario = {name: drop for name, drop in by_scenario.items() if name in built_in}
         for name, scenario in fixed.items():
             by_group = {name_key(key): drop for key, drop in scenario.cover_drop.items()}
             by_scenario[name] = by_group.get(name_key(group), np.nan)
@@ -147,7 +150,7 @@ def _needs(inputs: Inputs, log: ModelLog, drops: pd.DataFrame, guessed: list[str
             "adverse": entities.any(drop > 0),
         }
         is_guess = np.array([inputs.roster[bank].group in guessed for bank in entities.banks], bool)
-        is_guess &= name not in settings.scenarios
+        is_guess &= name not in settings.fixed
         tables.append(entities.rows(estimated[held.index] | is_guess, columns))
     return stacked(tables)
 

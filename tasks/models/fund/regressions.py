@@ -122,10 +122,11 @@ class GroupModel:
         fit = least_squares(response[whole], design[whole][:, keep], names[keep].tolist())
         self._add(FundRegressions, [name], [(name, *row, fit.adjusted_r2) for row in _terms(fit)])
         paths = dict(zip(SCENARIOS, self._projected(fit, variables), strict=True))
+        shown = [key for key in paths if key not in self.inputs.settings.fund.removed]
         self._add(
             FundScenarios,
             [name],
-            [(key, name, at + 1, path[at]) for key, path in paths.items() for at in range(MONTHS)],
+            [(key, name, at + 1, paths[key][at]) for key in shown for at in range(MONTHS)],
         )
         if name == COVER:
             rule = self.inputs.settings.fund.drop

@@ -6,6 +6,7 @@ import pandas as pd
 from aguante.arrays import Amounts, ratio
 from aguante.solvency import Banks, StressedCapital, asset_correlation, breaking_growth, stress_capital
 from schemas.marts.solvency import Solvency, SolvencyLimits, SolvencySegments
+from schemas.settings.base import enabled
 from schemas.settings.sections import Settings
 from schemas.settings.sections.solvency import SolvencyScenario
 from tasks.models.base.declaration import Model, Need
@@ -36,7 +37,7 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     capital = []
     segments = []
     limits = []
-    for name, scenario in settings.scenarios.items():
+    for name, scenario in enabled(settings.scenarios).items():
         banks = portfolios.banks(scenario)
         shock = portfolios.shock(settings, scenario)
         stressed = stress_capital(banks, shock, scenario.growth)
@@ -151,7 +152,7 @@ def _short_of_capital(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
 SOLVENCY = Model(
     name="solvency",
     reads=(Need("balance", items=ITEMS), Need("loans"), Need("securities")),
-    settings=("jurisdiction", "solvency"),
+    settings=("jurisdiction", "equity_holds_result", "solvency"),
     own_settings=CALIBRATION,
     writes=(Solvency, SolvencySegments, SolvencyLimits),
     run=run,

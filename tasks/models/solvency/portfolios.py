@@ -7,6 +7,7 @@ import pandas as pd
 
 from aguante.arrays import Amounts, ratio
 from aguante.solvency import Banks, CreditShock, LoanBook, fixed_duration, floating_duration, zero_duration
+from schemas.settings.base import enabled
 from schemas.settings.sections.solvency import Solvency, SolvencyScenario
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
@@ -19,17 +20,23 @@ CALIBRATION = ("solvency.current_growth", "solvency.crisis_growth", "solvency.cr
 
 def screen_banks(inputs: Inputs, log: ModelLog) -> None:
     settings = inputs.settings.solvency
+    if not (scenarios := enabled(settings.scenarios)):
+        log.skip_all(message("model.no_scenarios", section="solvency"))
+        return
     banks = log.banks
     present = inputs.items(banks, REQUIRED_ITEMS).notna()
-    log.require(present, loans=inputs.has("loans", banks))
+    loans = inputs.rows("loans", banks)
+    unprovided = loans.loc[loans["provisions"].isna() & (loans["gross"] > 0), "bank"]
+    log.require(present.assign(provisions=~present.index.isin(unprovided)), loans=inputs.has("loans", banks))
 
     loans, securities = inputs.rows("loans", log.banks), inputs.rows("securities", log.banks)
     loans = loans[loans["gross"] > 0]
     securities = securities[securities["market_value"] > 0]
     tables: list[tuple[pd.DataFrame, str, str, dict[str, float] | None]]
-    tables = [(loans, "segment", "solvency.crisis_pd", settings.crisis_pd)]
-    for name, scenario in settings.scenarios.items():
-        tables.append((loans, "segment", f"solvency.scenarios.{name}.lgd_increase", scenario.lgd_increase))
+    tables = [(loans, "segment", "solvency.crisis_pd", settings.by_segment(settings.crisis_pd))]
+    for name, scenario in scenarios.items():
+        increase = None if scenario.lgd_increase is None else settings.by_segment(scenario.lgd_increase)
+        tables.append((loans, "segment", f"solvency.scenarios.{name}.lgd_increase", increase))
         tables.append(
             (securities, "rate_index", f"solvency.scenarios.{name}.rate_shocks", scenario.rate_shocks)
         )
@@ -39,7 +46,14 @@ def screen_banks(inputs: Inputs, log: ModelLog) -> None:
             continue
         for bank, unknown in rows[~rows[column].isin(list(parameters))].groupby("bank")[column]:
             names = listed(f'"{name}"' for name in unknown.unique())
-            log.fail(bank, message("solvency.no_parameter", setting=key, column=column, names=names))
+            reason = message("solvency.no_parameter", setting=key, column=column, names=names)
+            if column == "segment":
+                reason += message("solvency.or_like", segment=unknown.iloc[0])
+            log.fail(bank, reason)
+    for segment in sorted(
+        (settings.segments.keys() - settings.crisis_pd.keys()) & set(loans["segment"].unique())
+    ):
+        log.note("info", message("solvency.alike", segment=segment, like=settings.segments[segment].like))
 
 
 def note_calibration(inputs: Inputs, log: ModelLog) -> None:
@@ -86,11 +100,13 @@ class Portfolios:
         lowest_pd = np.nan_to_num(ratio(nonperforming, gross)) if has_floor else np.zeros_like(gross)
         securities = inputs.rows("securities", banks)
         items = inputs.items(banks, ITEMS)
+        holds_result = _holds_result(inputs, log, items["net_income"])
+        items["net_income"] = items["net_income"].mask(holds_result)
         missing = {
             "securities": ~inputs.has("securities", banks),
             "income": (np.isnan(income) & (gross > 0)).any(axis=1),
             "service_income": items["service_income"].isna(),
-            "net_income": items["net_income"].isna(),
+            "net_income": items["net_income"].isna() & ~holds_result,
             "nonperforming": (np.isnan(nonperforming) & (gross > 0)).any(axis=1) & has_floor,
         }
         book = LoanBook(gross, np.nan_to_num(table("provisions")), income, lowest_pd)
@@ -120,16 +136,26 @@ class Portfolios:
         )
 
     def shock(self, settings: Solvency, scenario: SolvencyScenario) -> CreditShock:
-        increase = scenario.lgd_increase
+        increase = None if scenario.lgd_increase is None else settings.by_segment(scenario.lgd_increase)
+        crisis_pd = settings.by_segment(settings.crisis_pd)
         return CreditShock(
             settings.current_growth,
             settings.crisis_growth,
-            crisis_pd=np.array([settings.crisis_pd[segment] for segment in self.segments]),
+            crisis_pd=np.array([crisis_pd[segment] for segment in self.segments]),
             lgd=settings.lgd,
             lgd_increase=np.array(
                 [0.0 if increase is None else increase[segment] for segment in self.segments]
             ),
         )
+
+
+def _holds_result(inputs: Inputs, log: ModelLog, net_income: pd.Series) -> pd.Series:
+    """By bank, whether its capital comes from accounts in which equity has the year's result already."""
+    is_derived = inputs.items(log.banks, ["regulatory_capital"], "derived")["regulatory_capital"].eq(True)
+    holds_result = is_derived & inputs.settings.equity_holds_result
+    if twice := list(net_income.index[holds_result & (net_income.abs() > 0)]):
+        log.note("warning", message("solvency.result_held", banks=listed(twice)))
+    return holds_result
 
 
 def _durations(securities: pd.DataFrame, inputs: Inputs, log: ModelLog) -> pd.Series:

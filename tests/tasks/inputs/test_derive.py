@@ -64,11 +64,25 @@ def test_balance_items(ran):
             "funding_due_31_90": 80,
             "fund_contribution": 25,
             "investments_30d": 20,
+            "cash": 60,
+            "interbank_lent": 40,
+            "fair_securities_public": 30,
+            "fair_securities_private": 20,
+            "held_securities_public": 15,
+            "customer_deposits": 700,
+            "wholesale_funding": 20,
+            "deposits_due_90": 580,
+            "wholesale_due_90": 20,
+            "loans_due_90": 340,
+            "interest_income": 32.5,
+            "loan_interest": 32.5,
+            "fee_income": 4,
         }
     )
     estimated = {item for item, basis in balance(ran, "A", "basis").items() if basis == "estimated"}
     assert estimated == {
         "fund_contribution",
+        "held_securities_public",
         "regulatory_capital",
         "risk_weighted_assets",
         "first_line_liquidity",
