@@ -8,6 +8,7 @@ import pandas as pd
 import pandera.pandas as pa
 
 from aguante.solvency.duration import COUPON_FREQUENCIES, DAY_COUNTS
+from schemas.currencies import FOREIGN, HOME, summed_over_currencies
 from schemas.tables import Column, Table, column, table_of
 
 SIGNED_ITEMS = (
@@ -69,7 +70,6 @@ SERIES_ROLES = (
     "system_npl_ratio",
     "deposit_insurance_fund",
 )
-FOREIGN, HOME = "foreign", "home"  # currencies without a code
 
 
 def _currency() -> Any:
@@ -170,7 +170,13 @@ class Loans(_BankMonthly):
 
     @rule("provisions", "validate.provisions_over_gross")
     def provisions_within_gross(cls, rows: pd.DataFrame) -> pd.Series:
-        return ~((rows["provisions"] > rows["gross"]) & (rows["gross"] > 0))
+        """Of the whole segment: loans in one currency may be provided for in another."""
+        whole = rows[["gross", "provisions"]]
+        if rows["currency"].notna().any():
+            segment = [rows[name] for name in ("period", "bank", "segment")]
+            whole = whole.groupby(segment, dropna=False).transform("sum", skipna=False)
+        is_over = (whole["provisions"] > whole["gross"]) & (whole["gross"] > 0)
+        return ~(is_over & (rows["provisions"] > rows["gross"]))
 
     @rule("nonperforming", "validate.nonperforming_over_gross")
     def nonperforming_within_gross(cls, rows: pd.DataFrame) -> pd.Series:
@@ -341,6 +347,13 @@ class Form:
     def part_key(self) -> list[str]:
         """What tells apart the parts of the figures, one for each currency."""
         return [*self.row_key, "currency"] if self.has_currency else self.row_key
+
+    def totals(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Its rows as if filed whole. Those of liquidity add up as they are, and keep their currency."""
+        if not (self.has_currency and self.table.key):
+            return rows
+        alike = [name for name in self.table.column_names if name not in (*self.amounts, "currency")]
+        return summed_over_currencies(rows, alike, self.amounts)
 
 
 FORMS = {

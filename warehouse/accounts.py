@@ -7,7 +7,7 @@ import pandas as pd
 
 from schemas.forms import FORMS
 from warehouse.connection import Connection, literal
-from warehouse.in_force import filings_sql
+from warehouse.in_force import converted_sql, filings_sql
 
 
 @dataclass(frozen=True)
@@ -24,28 +24,75 @@ class AccountsInForce:
 
 
 def read_accounts(connection: Connection, bank: str | None = None) -> list[AccountsInForce]:
-    """The pack's chart comes first."""
+    """Summed over currencies. The pack's chart comes first."""
+    return [_whole(connection, in_force, chart) for in_force, chart in _charts(connection, bank)]
+
+
+def read_accounts_by_currency(connection: Connection, bank: str | None = None) -> list[AccountsInForce]:
+    """Each filing once for each of its currencies, with that `currency`, and without its whole accounts.
+
+    An account that it gives only in other currencies is zero.
+    """
+    found = (_by_currency(connection, in_force, chart) for in_force, chart in _charts(connection, bank))
+    return [accounts for accounts in found if accounts.codes]
+
+
+def _charts(connection: Connection, bank: str | None) -> list[tuple[str, str | None]]:
+    """Each chart, after the query of its filings in force."""
     in_force = filings_sql(FORMS["accounts"], "true" if bank is None else f"owner = {literal(bank)}")
     charts = connection.execute(f"SELECT DISTINCT chart FROM ({in_force}) ORDER BY 1 NULLS FIRST").fetchall()
-    return [_of_chart(connection, in_force, chart) for (chart,) in charts]
+    return [
+        (f"SELECT * FROM ({in_force}) WHERE coalesce(chart, '') = {literal(chart or '')}", chart)
+        for (chart,) in charts
+    ]
 
 
-def _of_chart(connection: Connection, in_force: str, chart: str | None) -> AccountsInForce:
-    in_force = f"SELECT * FROM ({in_force}) WHERE coalesce(chart, '') = {literal(chart or '')}"
+def _rows_sql(in_force: str) -> str:
+    rows = converted_sql(FORMS["accounts"])
+    return f"SELECT * FROM ({rows}) WHERE filing_id IN (SELECT filing_id FROM ({in_force}))"
+
+
+def _whole(connection: Connection, in_force: str, chart: str | None) -> AccountsInForce:
     filings = connection.execute(
         f"SELECT filing_id, period, owner AS bank, file_id, file FROM ({in_force}) ORDER BY filing_id"
     ).df()
-    rows = f"SELECT * FROM filed_accounts WHERE filing_id IN (SELECT filing_id FROM ({in_force}))"
+    rows = f"SELECT filing_id AS position, account, amount, currency FROM ({_rows_sql(in_force)})"
+    return AccountsInForce(filings, *_matrix(connection, rows, filings.pop("filing_id").to_numpy()), chart)
+
+
+def _by_currency(connection: Connection, in_force: str, chart: str | None) -> AccountsInForce:
+    rows = f"{_rows_sql(in_force)} AND currency IS NOT NULL"
+    filings = connection.execute(
+        f"""
+        SELECT filing_id, currency, period, owner AS bank, file_id, file
+        FROM (SELECT DISTINCT filing_id, currency FROM ({rows})) JOIN ({in_force}) USING (filing_id)
+        ORDER BY filing_id, currency
+        """
+    ).df()
+    if filings.empty:
+        return AccountsInForce(filings, [], np.empty((0, 0)), chart)
+    connection.register("parts", filings[["filing_id", "currency"]].reset_index(names="position"))
+    rows = f"SELECT position, account, amount, currency FROM ({rows}) JOIN parts USING (filing_id, currency)"
+    codes, amounts = _matrix(connection, rows, filings.index.to_numpy())
+    connection.unregister("parts")
+    _, firsts, filing = np.unique(filings.pop("filing_id"), return_index=True, return_inverse=True)
+    is_listed = np.logical_or.reduceat(~np.isnan(amounts), firsts)[filing]
+    amounts[is_listed & np.isnan(amounts)] = 0
+    return AccountsInForce(filings, codes, amounts, chart)
+
+
+def _matrix(connection: Connection, rows: str, positions: np.ndarray) -> tuple[list[str], np.ndarray]:
+    """The codes, and the sums of `rows` (position, account, amount, currency) as `positions` by codes."""
     codes = connection.execute(f"SELECT DISTINCT account FROM ({rows}) ORDER BY 1").df()
     connection.register("codes", codes.reset_index(names="code"))
-    cells = connection.execute(
-        f"""
-        SELECT filing_id, code, amount FROM ({rows}) JOIN codes USING (account) WHERE currency IS NULL
-        UNION ALL SELECT filing_id, code, sum(amount ORDER BY currency)
-        FROM ({rows}) JOIN codes USING (account) WHERE currency IS NOT NULL GROUP BY ALL
-        """
+    cells = f"SELECT position, code, amount FROM ({rows}) JOIN codes USING (account)"
+    # In order, since a sum's last digit depends on it and would make the results look stale.
+    columns = connection.execute(
+        f"{cells} WHERE currency IS NULL UNION ALL ({cells} WHERE currency IS NOT NULL ORDER BY amount)"
     ).fetchnumpy()
     connection.unregister("codes")
-    amounts = np.full((len(filings), len(codes)), np.nan)
-    amounts[np.searchsorted(filings.pop("filing_id"), cells["filing_id"]), cells["code"]] = cells["amount"]
-    return AccountsInForce(filings, list(codes["account"]), amounts, chart)
+    cell = np.searchsorted(positions, columns["position"]) * len(codes) + columns["code"]
+    amounts = np.full(len(positions) * len(codes), np.nan)
+    amounts[cell] = 0
+    np.add.at(amounts, cell, columns["amount"])
+    return list(codes["account"]), amounts.reshape(len(positions), len(codes))

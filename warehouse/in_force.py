@@ -13,6 +13,17 @@ from warehouse.connection import Connection, append, identifier, literal
 
 _BATCH_ROWS = 50_000
 
+# What is done to a filing's rows in `filed_currency` ('' for none). `resolve_currencies` fills it.
+_CONVERSIONS = """
+    CREATE OR REPLACE TEMP TABLE conversions (
+        filing_id BIGINT, filed_currency VARCHAR, currency VARCHAR, convert_from VARCHAR, rate DOUBLE,
+        rate_date DATE, rate_file_id BIGINT, sheet VARCHAR, "row" BIGINT
+    )
+"""
+_LACKS_RATE = (
+    "filing_id IN (SELECT filing_id FROM conversions WHERE convert_from IS NOT NULL AND rate IS NULL)"
+)
+
 
 @dataclass(frozen=True)
 class WarehouseVersion:
@@ -41,7 +52,8 @@ def standing_loads_sql(warehouse_version: WarehouseVersion) -> str:
 def _live_filings_sql(warehouse_version: WarehouseVersion) -> str:
     return f"""
         CREATE OR REPLACE TEMP VIEW live_filings AS
-        SELECT filings.*, files.name AS file, coalesce(bank_names.bank, subject) AS owner,
+        SELECT filings.* REPLACE (CASE WHEN {_LACKS_RATE} THEN 'rejected' ELSE status END AS status),
+               files.name AS file, coalesce(bank_names.bank, subject) AS owner,
                layout, CASE WHEN filings.form = 'accounts' THEN chart END AS chart, kind, in_currency
         FROM filings JOIN files USING (file_id) JOIN ({standing_loads_sql(warehouse_version)}) USING (load_id)
         LEFT JOIN bank_names ON spelling = subject AND form <> 'series'
@@ -58,6 +70,7 @@ def resolve_names(
 ) -> BankNames:
     """Settles which filings count and which bank each spelling means. Every other query here relies on it."""
     connection.execute("CREATE OR REPLACE TEMP TABLE bank_names (spelling VARCHAR, bank VARCHAR)")
+    connection.execute(_CONVERSIONS)
     connection.execute(_live_filings_sql(warehouse_version or WarehouseVersion()))
     listed = connection.execute(
         """
@@ -92,13 +105,35 @@ def form_sql(form: Form, where: str = "true") -> str:
     )
     rows = f"""
         SELECT {columns}, file_id, file, sheet, "row"
-        FROM filed_{form.name} AS filed JOIN ({filings_sql(form, where)}) USING (filing_id) {joins}
+        FROM ({converted_sql(form)}) AS filed JOIN ({filings_sql(form, where)}) USING (filing_id) {joins}
     """
     if form.replaced_whole:
         return rows
-    key = ", ".join(map(identifier, form.table.key))
-    latest = f'row_number() OVER (PARTITION BY {key} ORDER BY file_id DESC, sheet DESC, "row" DESC) = 1'
-    return f"SELECT * FROM ({rows}) QUALIFY {latest}"
+    key = ", ".join(map(identifier, form.row_key))
+    order = 'ORDER BY file_id DESC, sheet DESC, "row" DESC'
+    if not form.has_currency:
+        return f"SELECT * FROM ({rows}) QUALIFY row_number() OVER (PARTITION BY {key} {order}) = 1"
+    # A whole figure replaces every earlier row, and is replaced by any. A part replaces its own currency.
+    return f"""
+        SELECT * FROM ({rows})
+        WINDOW later AS (PARTITION BY {key} {order} ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+        QUALIFY count(*) OVER later = 0 OR (
+            count(currency) OVER later = count(*) OVER later
+            AND NOT list_contains(list(currency) OVER later, currency)
+        )
+    """
+
+
+def converted_sql(form: Form) -> str:
+    """Every stored row of the form, with its amounts in the workspace's unit."""
+    if not form.has_currency:
+        return f"FROM filed_{form.name}"
+    amounts = ", ".join(f"{name} * coalesce(rate, 1) AS {name}" for name in form.amounts)
+    return f"""
+        SELECT filed.* REPLACE ({amounts}, coalesce(conversions.currency, filed.currency) AS currency)
+        FROM filed_{form.name} AS filed LEFT JOIN conversions
+        ON conversions.filing_id = filed.filing_id AND filed_currency = coalesce(filed.currency, '')
+    """
 
 
 def filings_sql(form: Form, where: str = "true") -> str:

@@ -52,6 +52,23 @@ class Lcr(EntityResult):
         return is_sum(rows["hqla"], rows["lcr"] * rows["net_outflows"])
 
 
+class _Currency(EntityResult):
+    currency: str = column("A code such as USD, foreign, or home where home_currency is not set")
+
+
+class LcrByCurrency(Lcr, _Currency):
+    """One row an entity and currency: the LCR of its rows alone. Pools leave out banks that file whole."""
+
+    share_of_liabilities: float = column(
+        "The currency's part of a bank's liabilities, which decides whether it is watched; NULL for pools",
+        nullable=True,
+    )
+
+    class Config:
+        name = "lcr_by_currency"
+        unique = (*ENTITY_KEY, "currency")
+
+
 class LcrLines(EntityResult):
     """One row an entity and liquidity line that it filed: what the line adds to the LCR."""
 

@@ -25,6 +25,32 @@ class Indicators(EntityResult):
         unique = (*ENTITY_KEY, "indicator")
 
 
+class CurrencyPosition(EntityResult):
+    """One row an entity and currency. Groups and the system cover the banks that file by currency."""
+
+    currency: str = column("A code such as USD, foreign, or home where home_currency is not set")
+    assets: float = column("Total assets in the currency, in the workspace's unit", adds_up=True)
+    liabilities: float = column("Total liabilities in the currency", adds_up=True)
+    open_position: float = column(
+        "assets - liabilities, negative when short; NULL for the home currency",
+        nullable=True,
+        adds_up=True,
+        headline="amount",
+    )
+    share_of_capital: float = column(
+        "open_position / regulatory_capital; NULL without positive capital. Pooled: of banks that have it",
+        nullable=True,
+    )
+
+    class Config:
+        name = "currency_position"
+        unique = (*ENTITY_KEY, "currency")
+
+    @identity("assets are liabilities plus open_position")
+    def position_follows(cls, rows: pd.DataFrame) -> pd.Series:
+        return is_sum(rows["assets"], rows["liabilities"], rows["open_position"])
+
+
 class _Scenario(EntityResult):
     scenario: str = column("The solvency scenario")
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from schemas.forms import FORMS
 from schemas.marts.base import ENTITY_KEY, EntityResult
 from schemas.names import series_key
 from schemas.settings.history import DatedSettings, settings_history_of
 from schemas.settings.packs import Pack
 from schemas.tables import Table, table_of
 from tasks.explain.accounts import accounts_behind
+from tasks.explain.currencies import with_currencies
 from tasks.inputs.form_index import narrowed
 from tasks.inputs.in_force import InForce, read_in_force
 from tasks.models.base.declaration import Model
@@ -68,6 +68,7 @@ def evidence_of(connection: Connection, model: Model[Any], period: str, bank: st
         columns=["parameter", "value", "is_own"],
     )
     accounts = accounts_behind(connection, in_force, bank, inputs)
+    inputs = with_currencies(connection, bank, inputs)
     return Evidence(
         run_id,
         run.version,
@@ -133,7 +134,9 @@ def _inputs(jobs: Sequence[ModelJob], in_force: InForce, bank: str) -> dict[str,
         inputs["ratios"] = pd.concat([inputs.get("ratios"), cited]).drop_duplicates()
     shown = ["basis", "derived", "file", "sheet", "row"]
     return {
-        name: rows[[*FORMS[name].table.column_names, *shown]] for name, rows in inputs.items() if len(rows)
+        name: rows[[*in_force.indexes[name].form.table.column_names, *shown]]
+        for name, rows in inputs.items()
+        if len(rows)
     }
 
 

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from aguante.arrays import Flags
+from schemas.currencies import FOREIGN
 from schemas.findings import Finding, Severity, finding_at
 from schemas.forms import Form
 from schemas.identity import BankNames
@@ -27,15 +29,22 @@ def compare(
     form = filed.form
     old = earlier.assign(owner=earlier[form.subject])
     findings: list[Finding] = []
+    if form.has_currency:
+        old = old.assign(is_regrouped=_is_regrouped(form, old, filed.rows))
     if form.replaced_whole and not may_shrink:
-        filed, findings = _without_shrunken(filed, old)
+        filed, findings = _without_shrunken(filed, _without_regrouped_parts(form, old))
         old = old.merge(filed.firsts[filed.filing_key])
+    if form.has_currency:
+        findings += _regrouped(filed, old[old["is_regrouped"]])
+        old = old[~old["is_regrouped"]]
     new = filed.rows.assign(**{name: mapped(filed.rows[name], names.resolve) for name in form.bank_columns})
     pairs = _by_key(old, form).merge(
         _by_key(new, form), on=[*form.part_key, "owner"], how="outer", suffixes=("_old", ""), indicator="side"
     )
     if form.replaced_whole:
         findings += _dropped(form, pairs[pairs["side"] == "left_only"])
+    elif form.has_currency:
+        findings += _beside_foreign(filed, pairs)
     return filed, findings + _changed(filed, pairs[pairs["side"] == "both"], together)
 
 
@@ -79,6 +88,66 @@ def respelt(filed: Filed, earlier: pd.DataFrame) -> list[Finding]:
                 left=listed(left["owner"]),
             )
             findings.append(_at(new.iloc[0].to_dict(), "warning", note))
+    return findings
+
+
+def _figure_key(form: Form) -> list[str]:
+    return ["owner" if name == form.subject else name for name in form.row_key]
+
+
+def _is_regrouped(form: Form, old: pd.DataFrame, new: pd.DataFrame) -> Flags:
+    """Whether each old row's figure comes by currency now and came whole before, or the reverse."""
+    if old["currency"].isna().all() and new["currency"].isna().all():
+        return np.zeros(len(old), bool)
+    key = _figure_key(form)
+    before, now = (
+        rows.groupby(key, dropna=False)["currency"].count().gt(0).rename(name).reset_index()
+        for rows, name in ((old, "was_split"), (new, "is_split"))
+    )
+    both = before.merge(now)
+    changed = both[both["was_split"] != both["is_split"]]
+    return old[key].merge(changed, how="left")["is_split"].notna().to_numpy()
+
+
+def _without_regrouped_parts(form: Form, old: pd.DataFrame) -> pd.DataFrame:
+    """A figure that comes whole now has lost no row by that."""
+    if not form.has_currency or not old["is_regrouped"].any():
+        return old
+    return old[~(old["is_regrouped"] & old.duplicated(form.row_key))]
+
+
+def _regrouped(filed: Filed, old: pd.DataFrame) -> list[Finding]:
+    """Key by key, a lone part may be meant as an "of which", and would pass for the total."""
+    form = filed.form
+    findings = []
+    figures = old.drop_duplicates(form.row_key).assign(was_whole=lambda rows: rows["currency"].isna())
+    for (period, bank, file, was_whole), rows in figures.groupby(["period", "owner", "file", "was_whole"]):
+        labels = listed(rows[form.row_key[2]].unique())
+        if was_whole:
+            note = message("ingest.now_by_currency", bank=bank, period=period, figures=labels, file=file)
+        else:
+            note = message("ingest.now_whole", bank=bank, period=period, figures=labels, file=file)
+        severity: Severity = "info" if was_whole and form.replaced_whole else "warning"
+        findings.append(Finding(severity, note, bank=bank, period=period))
+    return findings
+
+
+def _beside_foreign(filed: Filed, pairs: pd.DataFrame) -> list[Finding]:
+    """A new currency adds to a part that stays in force, although `foreign` may hold it already."""
+    parts = pairs[pairs["currency"].notna()]
+    key = _figure_key(filed.form)
+    kept = parts.loc[parts["side"] == "left_only", [*key, "currency", "file"]]
+    both = parts[parts["side"] == "right_only"].merge(kept, on=key, suffixes=("", "_kept"))
+    both = both[(both["currency"] == FOREIGN) != (both["currency_kept"] == FOREIGN)]
+    findings = []
+    for row in both.drop_duplicates([*filed.filing_key, "file_kept"]).to_dict("records"):
+        note = message(
+            "ingest.beside_foreign",
+            row=_label(filed.form, row),
+            kept=row["currency_kept"],
+            file=row["file_kept"],
+        )
+        findings.append(_at(row, "warning", note))
     return findings
 
 
@@ -132,6 +201,8 @@ def _by_key(rows: pd.DataFrame, form: Form) -> pd.DataFrame:
 
 def _label(form: Form, row: dict[str, object]) -> Text:
     parts = [row[name] for name in form.row_key if name not in ("period", form.subject)]
+    if pd.notna(row.get("currency")):
+        parts.append(row["currency"])
     return message("ingest.row_label", parts=list(map(_shown, parts))) if parts else str(row[form.subject])
 
 

@@ -11,7 +11,10 @@ from tasks.ingest.arrivals import Arrival, find_arrivals
 from tasks.ingest.load import FileOutcome, Ingestion
 from tasks.text.console import print_notice, print_result, progress
 from tasks.validate.files import ReadFile, read_file
+from tasks.validate.rates import missing_rates
 from warehouse.connection import Connection
+from warehouse.currencies import read_unconverted, remember_unconverted, resolve_currencies
+from warehouse.in_force import resolve_names
 from warehouse.workspace import Workspace
 
 _MOST_NOTES = 20  # of a file's warnings; every error is shown
@@ -45,7 +48,28 @@ def files_named(paths: Sequence[Path], workspace: Workspace | None) -> list[Arri
 
 
 def load_files(ingestion: Ingestion, files: Sequence[Arrival], on_output: bool) -> list[FileOutcome]:
-    return printed_outcomes(map(ingestion.load, progress(files, "Loading")), "loaded", on_output)
+    outcomes = printed_outcomes(map(ingestion.load, progress(files, "Loading")), "loaded", on_output)
+    return _with_unconverted(ingestion, outcomes, on_output)
+
+
+def _with_unconverted(
+    ingestion: Ingestion, outcomes: list[FileOutcome], on_output: bool
+) -> list[FileOutcome]:
+    """A rate may follow its filings, so those that lack one are known only when the whole batch is in."""
+    connection = ingestion.connection
+    resolve_names(connection, ingestion.settings_history.registry)
+    resolve_currencies(connection, ingestion.settings_history)
+    unconverted = read_unconverted(connection).query("is_new")
+    remember_unconverted(connection, unconverted["filing_id"])
+    say = print_result if on_output else print_notice
+    for name, rows in unconverted.groupby("file", sort=False):
+        rejected = rows["filing_id"].nunique()
+        _tell_findings(FileOutcome(name, findings=missing_rates(rows)))
+        say(f"{name}: {counted(rejected, 'filing')} rejected after all, for want of an exchange rate")
+        at = next((at for at, outcome in enumerate(outcomes) if outcome.name == name), None)
+        outcome = FileOutcome(name, is_stored=True) if at is None else outcomes.pop(at)
+        outcomes.append(replace(outcome, new_rejections=outcome.new_rejections + rejected))
+    return outcomes
 
 
 def printed_outcomes(outcomes: Iterable[FileOutcome], accepted: str, on_output: bool) -> list[FileOutcome]:

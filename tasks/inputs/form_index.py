@@ -12,6 +12,7 @@ from aguante.arrays import Flags, Positions
 from schemas.forms import Form
 from schemas.names import series_key
 
+BALANCE_BY_CURRENCY = "balance_by_currency"  # read as a form is: the parts of total assets and liabilities
 _LABELS = {"balance": "item", "ratios": "ratio", "series": "series", "positions": "instrument"}
 
 

@@ -1,6 +1,6 @@
 """Everything that the models can read, filed or derived, for all periods."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,11 +12,14 @@ from schemas.forms import FORMS, Form
 from schemas.periods import month_number
 from schemas.settings.history import SettingsHistory
 from tasks.inputs.bank_register import BankRegister, Rosters
+from tasks.inputs.derive.currencies import sides_by_currency, with_fx_position
 from tasks.inputs.derive.forms import with_derived
-from tasks.inputs.form_index import FormIndex, FormIndexes
+from tasks.inputs.form_index import BALANCE_BY_CURRENCY, FormIndex, FormIndexes
 from tasks.text.messages import listed, message
-from warehouse.accounts import read_accounts
+from tasks.validate.rates import missing_rates
+from warehouse.accounts import read_accounts, read_accounts_by_currency
 from warehouse.connection import Connection
+from warehouse.currencies import read_rates_used, read_unconverted, resolve_currencies
 from warehouse.filers import read_filers, read_spellings
 from warehouse.in_force import (
     WarehouseVersion,
@@ -28,17 +31,25 @@ from warehouse.in_force import (
 
 @dataclass(frozen=True)
 class InForce:
-    """`indexes` has every form that a model can read."""
+    """`indexes` has every form that a model can read, summed over currencies.
+
+    `currency_files` are, by period, the files of those sums' parts and of the rates that converted them.
+    """
 
     settings_history: SettingsHistory
     register: BankRegister
     indexes: FormIndexes
     findings: list[Finding]
+    currency_files: dict[str, frozenset[int]] = field(default_factory=dict)
     _rosters: dict[str, Rosters] = field(default_factory=dict)
 
     def rosters(self, period: str) -> Rosters:
         if period not in self._rosters:
-            self._rosters[period] = self.register.rosters(period)
+            rosters = self.register.rosters(period)
+            if files := self.currency_files.get(period):
+                current = replace(rosters.current, file_ids=rosters.current.file_ids | files)
+                rosters = replace(rosters, current=current)
+            self._rosters[period] = rosters
         return self._rosters[period]
 
     @cached_property
@@ -52,19 +63,33 @@ def read_in_force(
     warehouse_version: WarehouseVersion | None = None,
 ) -> InForce:
     resolve_names(connection, settings_history.registry, warehouse_version)
-    forms, findings = with_derived(
-        {
-            name: read_form(connection, form)
-            for name, form in FORMS.items()
-            if name not in ("banks", "accounts")
-        },
-        read_accounts(connection),
-        settings_history,
+    resolve_currencies(connection, settings_history)
+    forms = {
+        name: read_form(connection, form) for name, form in FORMS.items() if name not in ("banks", "accounts")
+    }
+    currency_files = _currency_files(forms["balance"], read_rates_used(connection))
+    accounts = read_accounts(connection)
+    sides = sides_by_currency(
+        forms["balance"], accounts, read_accounts_by_currency(connection), settings_history
     )
+    forms, findings = with_derived(
+        {name: FORMS[name].totals(forms.pop(name)) for name in list(forms)}, accounts, settings_history
+    )
+    del accounts
+    forms["balance"] = with_fx_position(forms["balance"], sides, settings_history)
     indexes = {name: _indexed(FORMS[name], forms.pop(name)) for name in list(forms)}  # each is freed in turn
+    indexes[BALANCE_BY_CURRENCY] = _indexed(FORMS["balance"], sides)
     listed = read_form(connection, FORMS["banks"])
     register = BankRegister(listed, read_filers(connection), read_spellings(connection), settings_history)
-    return InForce(settings_history, register, indexes, findings + _merged(read_merged_filings(connection)))
+    findings += _merged(read_merged_filings(connection)) + missing_rates(read_unconverted(connection))
+    return InForce(settings_history, register, indexes, findings, currency_files)
+
+
+def _currency_files(balance: pd.DataFrame, rates: pd.DataFrame) -> dict[str, frozenset[int]]:
+    """Only in `balance` can a figure's parts come from several files."""
+    columns = ["period", "file_id"]
+    files = pd.concat([balance.loc[balance["currency"].notna(), columns], rates[columns]]).drop_duplicates()
+    return {period: frozenset(ids.tolist()) for period, ids in files.groupby("period")["file_id"]}
 
 
 def _indexed(form: Form, rows: pd.DataFrame) -> FormIndex:
@@ -74,7 +99,10 @@ def _indexed(form: Form, rows: pd.DataFrame) -> FormIndex:
         month = np.array([month_number(period) for period in periods], np.int32)[codes]
     else:
         month = months_of(rows["date"]).astype(np.int32)
-    hashes = pd.util.hash_pandas_object(rows[[*form.table.column_names, "basis", "derived"]], index=False)
+    content = [name for name in (*form.table.column_names, "basis", "derived") if name != "currency"]
+    hashes = pd.util.hash_pandas_object(rows[content], index=False)
+    if form.has_currency and (is_part := rows["currency"].notna()).any():  # stored fingerprints have none
+        hashes[is_part] = pd.util.hash_pandas_object(rows.loc[is_part, [*content, "currency"]], index=False)
     return FormIndex(form, rows.assign(month=month, hash=hashes))
 
 

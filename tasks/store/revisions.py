@@ -18,7 +18,7 @@ from warehouse.results import ModelResults, read_stored
 from warehouse.revisions import FileChange, files_changed_since, files_read, store_revisions
 from warehouse.runs import Run, read_run
 
-_SETTINGS_OF_ALL = ("jurisdiction", "outside_system", "accounts")
+_SETTINGS_OF_ALL = ("jurisdiction", "outside_system", "accounts", "home_currency", "amounts")
 
 
 @contextmanager
@@ -68,6 +68,7 @@ def _other_causes(old: Run, new: Run, model: str, settings: Settings) -> list[st
         f"{key} from {json.dumps(before.get(key))} to {json.dumps(after.get(key))}"
         for key in sorted(before.keys() | after.keys())
         if before.get(key) != after.get(key)
+        and key.partition(".")[0] in old.settings  # a setting newer than the run has not changed
         and any(f"{key}.".startswith(f"{section}.") for section in sections)
     ]
     causes = [f"setting {listing(changed, 20)}"] if changed else []

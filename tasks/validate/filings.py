@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from schemas.currencies import HOME
 from schemas.findings import Finding
 from schemas.forms import Form
 from schemas.identity import BankNames
@@ -25,6 +26,8 @@ def validate(
     rows, faults = _joined(parts)
     resolved = rows.assign(**{name: mapped(rows[name], names.resolve) for name in form.bank_columns})
     rows["owner"] = resolved[form.subject]
+    if form.has_currency and rows["currency"].notna().any():
+        resolved["currency"], rows["is_unconverted"] = _currencies(rows, settings_history)
 
     unconverted = {(fault.index, fault.column) for fault in faults}
     faults += [
@@ -44,6 +47,15 @@ def validate(
     )
     findings = _findings(form, parts, rows, faults, blamed)
     return Filed(form, rows[~is_rejected], rejected, parts[0].incidental), findings
+
+
+def _currencies(rows: pd.DataFrame, settings_history: SettingsHistory) -> tuple[pd.Series, pd.Series]:
+    """Each row's currency, with the home one under its code, and whether it awaits an exchange rate."""
+    settings = {period: settings_history.at(period).settings for period in rows["period"].dropna().unique()}
+    home = rows["period"].map({period: each.home_currency or HOME for period, each in settings.items()})
+    original = [period for period, each in settings.items() if each.amounts == "original"]
+    currency = rows["currency"].mask(rows["currency"] == HOME, home.astype("str").fillna(HOME))
+    return currency, rows["period"].isin(original) & currency.notna() & (currency != home)
 
 
 def _place(fault: Fault) -> int:

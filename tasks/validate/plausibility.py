@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.findings import Finding, finding_at
+from schemas.forms import FORMS
 from schemas.identity import BankNames
 from schemas.names import slug
 from tasks.text.messages import Text, message
@@ -112,8 +113,9 @@ def implausible(forms: Mapping[str, pd.DataFrame]) -> list[Finding]:
     """What takes several rows to see: balance sheets that do not balance, and sizes that jump."""
     sizes: list[tuple[Text, pd.DataFrame, str]] = []
     findings: list[Finding] = []
+    forms = {name: _comparable(rows) for name, rows in forms.items()}
     if "balance" in forms:
-        balance = forms["balance"]
+        balance = FORMS["balance"].totals(forms["balance"])
         findings += _unbalanced(balance)
         sizes += [(item, balance[balance["item"] == item], "amount") for item in _SIZES]
     sizes += [
@@ -123,6 +125,13 @@ def implausible(forms: Mapping[str, pd.DataFrame]) -> list[Finding]:
     ]
     jumps = [finding for name, rows, column in sizes for finding in _jumps(name, rows, column)]
     return findings + list({(jump.bank, jump.period): jump for jump in reversed(jumps)}.values())
+
+
+def _comparable(rows: pd.DataFrame) -> pd.DataFrame:
+    """Without the filings whose currencies cannot be added yet. A run judges those, once converted."""
+    if "is_unconverted" not in rows:
+        return rows
+    return rows[~rows.groupby(["period", "bank"])["is_unconverted"].transform("any")]
 
 
 def _unbalanced(balance: pd.DataFrame) -> Iterator[Finding]:

@@ -21,3 +21,6 @@ ALTER TABLE filed_loans ADD COLUMN currency VARCHAR;
 ALTER TABLE filed_securities ADD COLUMN currency VARCHAR;
 ALTER TABLE filed_liquidity ADD COLUMN currency VARCHAR;
 ALTER TABLE filed_positions ADD COLUMN currency VARCHAR;
+
+-- Filings that a command has found to lack an exchange rate. Only that command counts them as rejections.
+CREATE TABLE unconverted_filings (filing_id BIGINT NOT NULL);

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from tasks.report.by_currency import currency_chart
 from tasks.report.drawing import Chart, bar_chart
 from tasks.report.published import Published
 
@@ -20,3 +21,15 @@ def charts(report: Published) -> Iterator[Chart]:
         yield from bar_chart(
             report, "total_assets", by_name["total_assets"], "value", "amount", None, lowest=False
         )
+    yield from _positions(report)
+
+
+def _positions(report: Published) -> Iterator[Chart]:
+    """As a share of capital where every bank has one, and else as amounts. The largest come first."""
+    rows = report.marts["currency_position"].dropna(subset="open_position")
+    if rows["share_of_capital"].notna().all():
+        rows = rows.assign(weakness=-rows["share_of_capital"].abs())
+        yield from currency_chart(report, "position_share", rows, "share_of_capital", "percent")
+    else:
+        rows = rows.assign(weakness=-rows["open_position"].abs())
+        yield from currency_chart(report, "open_position", rows, "open_position", "amount")

@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 
 from aguante.arrays import ratio
-from schemas.marts.solvency import Indicators
+from schemas.marts.solvency import CurrencyPosition, Indicators
 from schemas.tables import Style
+from tasks.inputs.form_index import BALANCE_BY_CURRENCY
 from tasks.models.base.declaration import Model, Need
 from tasks.models.base.entities import Entities
 from tasks.models.base.headlines import Headline, Signal
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Rows, Tables, entities_in, stacked
+from tasks.models.indicators.position import currency_position
 from tasks.models.shared.money_shares import HELD_MONTHS, SHARES, latest
 from tasks.text.messages import message
 
@@ -62,11 +64,12 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
             is_guess = ratios[ratios["ratio"] == name].set_index("bank")["basis"] == "estimated"
             tables.append(_as_filed(inputs, stated.dropna(), is_guess))
     rows = stacked(tables)
+    positions = currency_position(inputs, log)
     covered = entities_in(rows)
     for bank in log.banks:
         if ("bank", bank) not in covered:
             log.skip(bank, message("indicators.no_inputs"))
-    return {Indicators: rows}
+    return {Indicators: rows, CurrencyPosition: positions}
 
 
 def _summed(inputs: Inputs, name: str, amounts: pd.Series, estimated: pd.Series) -> Rows:
@@ -140,12 +143,13 @@ INDICATORS = Model(
     name="indicators",
     reads=(
         Need("balance", items=_ITEMS),
+        Need(BALANCE_BY_CURRENCY),
         Need("loans"),
         Need("ratios"),
         Need("series", HELD_MONTHS + 1, ("m1", "m2")),
     ),
-    settings=(),
-    writes=(Indicators,),
+    settings=("home_currency",),
+    writes=(Indicators, CurrencyPosition),
     run=run,
     headlines=(
         _headline("total_assets", "amount"),

@@ -5,12 +5,14 @@ import numpy as np
 from aguante.liquidity import liquidity_coverage
 from aguante.liquidity.coverage import cap_excesses
 from aguante.liquidity.lines import INFLOWS, OUTFLOWS
-from schemas.marts.liquidity import Lcr, LcrLines
+from schemas.marts.liquidity import Lcr, LcrByCurrency, LcrLines
+from tasks.inputs.form_index import BALANCE_BY_CURRENCY
 from tasks.models.base.declaration import Model, Need
 from tasks.models.base.headlines import Headline, Signal
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Tables
+from tasks.models.lcr.by_currency import coverage_columns, lcr_by_currency, short_in_significant_currency
 from tasks.models.shared.liquidity_flows import note_undated_loans, pooled_flows
 
 
@@ -23,16 +25,6 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     flows = pooled.flows
     lines = pooled.flows.lines
     coverage = liquidity_coverage(flows)
-    totals = {
-        **dict(zip(("level1", "level2a", "level2b"), coverage.levels.T, strict=True)),
-        "hqla": coverage.hqla,
-        "outflows": coverage.outflows,
-        "inflows": coverage.inflows,
-        "inflows_counted": coverage.inflows_counted,
-        "net_outflows": coverage.net_outflows,
-        "lcr": coverage.lcr,
-        "shortfall": entities.sum(coverage.shortfall[: len(entities.banks)]),
-    }
     factor = lines.lcr * lines.of_kind("liquid", *OUTFLOWS, *INFLOWS)
     is_shown = (flows.by_line(np.ones(len(flows.line))) > 0) & ~lines.of_kind("stable_source", "stable_use")
     by_line = {
@@ -48,17 +40,32 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     names = ("unwound_1", "unwound_2a", "unwound_2b", "cut_15", "cut_40")
     log.trace("caps", log.banks, dict(zip(names, caps, strict=True)))
     return {
-        Lcr: entities.rows(pooled.estimated, totals),
+        Lcr: entities.rows(pooled.estimated, coverage_columns(coverage, entities)),
         LcrLines: entities.rows_by(pooled.estimated, is_shown, by_line),
+        LcrByCurrency: lcr_by_currency(inputs, log),
     }
 
 
 LCR = Model(
     name="lcr",
-    reads=(Need("liquidity"),),
-    settings=("liquidity",),
-    writes=(Lcr, LcrLines),
+    reads=(
+        Need("liquidity"),
+        Need(BALANCE_BY_CURRENCY, items=("total_liabilities",), for_banks_with="liquidity"),
+    ),
+    settings=("liquidity", "home_currency"),
+    writes=(Lcr, LcrLines, LcrByCurrency),
     run=run,
     headlines=(Headline("lcr", Lcr, "lcr", style="percent", worst="lowest"),),
-    signals=(Signal.below("lcr", Lcr, "lcr", style="percent", place=3),),
+    signals=(
+        Signal.below("lcr", Lcr, "lcr", style="percent", place=3),
+        Signal(
+            "lcr_by_currency",
+            LcrByCurrency,
+            "lcr",
+            style="percent",
+            fires=short_in_significant_currency,
+            detail="currency",
+            place=3,
+        ),
+    ),
 )

@@ -36,6 +36,7 @@ from tasks.text.messages import listed, message
 _SCALE = re.compile(r"%|\b(percent|porcentajes?|por ciento|bps?|pb|miles|thousands?|millones|millions?)\b")
 _NUMERIC = ("number", "whole")
 _DATED = ("date", "period")
+_ALL_CURRENCIES = ("total", "todas", "consolidado")
 
 
 def read_table(sheet: Sheet, layout: Layout, options: Options) -> Parsed:
@@ -135,6 +136,8 @@ def _words(cells: Cells, column: Column) -> tuple[pd.Series, Positions]:
             return None
         if column.cell == "code":
             return re.sub(r"(?<=\d{3})[.,]0+$|(?<=^\d\d)[.,]0$|(?<=^\d)[.,]0$", "", text)
+        if column.name == "currency" and plain(text) in _ALL_CURRENCIES:
+            return None
         if column.name in ("series", "instrument"):
             return series_name(text)
         return term(column.name, text) if column.cell == "term" else text

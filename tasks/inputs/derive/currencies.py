@@ -1,0 +1,93 @@
+"""Each bank's assets and liabilities by currency, filed or from its accounts, and its `fx_position`."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from schemas.currencies import FOREIGN, HOME, SIDES
+from schemas.settings.history import SettingsHistory
+from tasks.inputs.derive.books import books_of
+from warehouse.accounts import AccountsInForce
+
+_FIGURE = ["period", "bank", "item"]
+_ROUNDING = 0.001  # of a side's total, that its currencies may miss
+
+
+def sides_by_currency(
+    filed: pd.DataFrame,
+    accounts: Sequence[AccountsInForce],
+    by_currency: Sequence[AccountsInForce],
+    settings_history: SettingsHistory,
+) -> pd.DataFrame:
+    """The rows of `SIDES` that have a currency, as `balance` has them. Filed ones beat derived ones."""
+    filed = filed[filed["item"].isin(SIDES) & filed["currency"].notna()]
+    filed = filed.assign(basis="filed", derived=False).astype({"basis": "str"})
+    parts = list(_sides(by_currency, settings_history))
+    if not parts:
+        return filed
+    derived = _complete(pd.concat(parts), pd.concat(_sides(accounts, settings_history)))
+    derived = derived.assign(derived=True).reindex(columns=filed.columns).astype(filed.dtypes)
+    return _under(filed, derived).sort_values([*_FIGURE, "currency"], ignore_index=True)
+
+
+def _sides(accounts: Sequence[AccountsInForce], settings_history: SettingsHistory) -> Iterator[pd.DataFrame]:
+    for books in books_of(accounts, settings_history):
+        for name in SIDES:
+            if (item := books.chart.balance.get(name)) and item.sum:
+                amount = books.ledger.total(item.sum)
+                yield books.rows(~np.isnan(amount), {"item": name, "amount": amount, "basis": item.basis})
+
+
+def _complete(parts: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
+    """Only the sides whose currencies add up to the whole. A few accounts by currency give no position."""
+    key = [*_FIGURE, "file_id"]
+    parts = parts.merge(totals[[*key, "amount"]].rename(columns={"amount": "total"}), on=key)
+    gap = parts.groupby(key)["amount"].transform("sum") - parts["total"]
+    parts = parts[gap.abs() <= _ROUNDING * parts["total"].abs()]
+    return parts[parts["file_id"] == parts.groupby(_FIGURE)["file_id"].transform("max")]
+
+
+def with_fx_position(
+    balance: pd.DataFrame, sides: pd.DataFrame, settings_history: SettingsHistory
+) -> pd.DataFrame:
+    """Assets less liabilities in all foreign currencies, for banks that have both sides by currency."""
+    if sides.empty:
+        return balance
+    homes = {
+        period: settings_history.at(period).settings.home_currency for period in sides["period"].unique()
+    }
+    home = sides["period"].map(homes).replace("", HOME)
+    sign = np.where(sides["item"] == "total_assets", 1, -1)
+    banks = (
+        sides.assign(
+            amount=(sign * sides["amount"]).where(sides["currency"] != home, 0.0),
+            is_estimated=sides["basis"] == "estimated",
+            knows_home=(home != HOME) | (sides["currency"] == HOME),
+            is_foreign=sides["currency"] == FOREIGN,
+        )
+        .sort_values("file_id")
+        .groupby(["period", "bank"])
+        .agg(
+            amount=("amount", "sum"),
+            sides=("item", "nunique"),
+            is_estimated=("is_estimated", "any"),
+            knows_home=("knows_home", "any"),
+            is_foreign=("is_foreign", "all"),
+            file_id=("file_id", "last"),
+            file=("file", "last"),
+        )
+    )
+    banks = banks[(banks["sides"] == len(SIDES)) & (banks["knows_home"] | banks["is_foreign"])]
+    rows = banks.reset_index().assign(
+        item="fx_position", basis=np.where(banks["is_estimated"], "estimated", "filed"), derived=True
+    )
+    rows = rows.reindex(columns=balance.columns).astype(balance.dtypes)
+    is_position = balance["item"] == "fx_position"
+    joined = pd.concat([balance[~is_position], _under(balance[is_position], rows)])
+    return joined.sort_values(_FIGURE, ignore_index=True)
+
+
+def _under(rows: pd.DataFrame, derived: pd.DataFrame) -> pd.DataFrame:
+    is_beaten = pd.MultiIndex.from_frame(derived[_FIGURE]).isin(pd.MultiIndex.from_frame(rows[_FIGURE]))
+    return pd.concat([rows, derived[~is_beaten]])
