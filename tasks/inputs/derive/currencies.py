@@ -24,9 +24,9 @@ def sides_by_currency(
     filed = filed[filed["item"].isin(SIDES) & filed["currency"].notna()]
     filed = filed.assign(basis="filed", derived=False).astype({"basis": "str"})
     parts = list(_sides(by_currency, settings_history))
-    if not parts:
+    if not parts or not (totals := list(_sides(accounts, settings_history))):
         return filed
-    derived = _complete(pd.concat(parts), pd.concat(_sides(accounts, settings_history)))
+    derived = _complete(pd.concat(parts), pd.concat(totals))
     derived = derived.assign(derived=True).reindex(columns=filed.columns).astype(filed.dtypes)
     return _under(filed, derived).sort_values([*_FIGURE, "currency"], ignore_index=True)
 
@@ -35,17 +35,24 @@ def _sides(accounts: Sequence[AccountsInForce], settings_history: SettingsHistor
     for books in books_of(accounts, settings_history):
         for name in SIDES:
             if (item := books.chart.balance.get(name)) and item.sum:
-                amount = books.ledger.total(item.sum)
-                yield books.rows(~np.isnan(amount), {"item": name, "amount": amount, "basis": item.basis})
+                amount = books.total(item.sum)
+                basis = np.where(books.assumes_zero(item.sum), "estimated", item.basis)
+                columns = {"item": name, "amount": amount, "basis": basis, "is_own": bool(books.layout)}
+                yield books.rows(~np.isnan(amount), columns)
 
 
 def _complete(parts: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
-    """Only the sides whose currencies add up to the whole. A few accounts by currency give no position."""
+    """Only the sides whose currencies add up to the whole. A few accounts by currency give no position.
+
+    Where charts overlap, the pack's wins, and then the later file.
+    """
     key = [*_FIGURE, "file_id"]
-    parts = parts.merge(totals[[*key, "amount"]].rename(columns={"amount": "total"}), on=key)
+    totals = totals[[*key, "amount", "basis"]].rename(columns={"amount": "total"})
+    parts = parts.drop(columns="basis").merge(totals, on=key)
     gap = parts.groupby(key)["amount"].transform("sum") - parts["total"]
     parts = parts[gap.abs() <= _ROUNDING * parts["total"].abs()]
-    return parts[parts["file_id"] == parts.groupby(_FIGURE)["file_id"].transform("max")]
+    parts = parts.sort_values(["is_own", "file_id"], ascending=[True, False])
+    return parts[parts["file_id"] == parts.groupby(_FIGURE)["file_id"].transform("first")]
 
 
 def with_fx_position(
