@@ -40,7 +40,8 @@ _CURRENCIES = " UNION ALL ".join(
 # Regulators publish converted amounts, so only a layout's own `in_currency` converts what it read.
 _CONVERSIONS = f"""
     CREATE OR REPLACE TEMP TABLE found_conversions AS
-    WITH filed AS MATERIALIZED (
+    WITH rates AS ({_RATES}),
+    filed AS MATERIALIZED (
         SELECT filing_id, form, period, home, in_currency, converts AND layout IS NULL AS converts
         FROM live_filings JOIN currency_rules USING (period) WHERE status = 'loaded'
     ),
@@ -55,7 +56,7 @@ _CONVERSIONS = f"""
     )
     SELECT filing_id, filed_currency, currency, convert_from, CASE WHEN rate > 0 THEN rate END AS rate,
            rate_date, rate_file_id, place.sheet AS sheet, place.number AS "row"
-    FROM needed LEFT JOIN ({_RATES}) USING (period, convert_from)
+    FROM needed LEFT JOIN rates USING (period, convert_from)
     WHERE convert_from IS NOT NULL OR filed_currency = '{HOME}'
 """
 

@@ -189,6 +189,19 @@ def test_original_amounts_take_the_periods_last_rate_whenever_it_arrives(study):
     assert balance(study)["A", "deposits"] == 135
 
 
+@pytest.mark.parametrize("frequency", ["monthly", "quarterly"])
+def test_each_currency_and_period_takes_its_own_rate(study, frequency):
+    study.settings(f'{ORIGINAL}frequency = "{frequency}"')
+    rows = "deposits,1,USD deposits,10,EUR deposits,100,JPY"
+    periods = ("2024-03", "2024-06", "2024-09")
+    study.file("a.csv", BALANCE + "".join(filing("", rows, period=period) for period in periods))
+    days = "2024-03-28,1,2,3 2024-06-03,9,5,6 2024-06-28,4,, 2024-08-30,7,8,9"
+    study.file("z.csv", "date,fx_usd,fx_eur,fx_jpy\n" + days.replace(" ", "\n"))
+    found = study.in_force().indexes["balance"].plain_rows()
+    within_the_quarter = [["2024-09", 987]] if frequency == "quarterly" else []
+    assert records(found[["period", "amount"]]) == [["2024-03", 321], ["2024-06", 654], *within_the_quarter]
+
+
 def test_a_rate_may_follow_its_filing_in_one_batch(study):
     study.settings(ORIGINAL)
     rows = "total_assets,30,USD total_liabilities,100,PEN equity,20,PEN"
