@@ -78,13 +78,19 @@ def demo(
 def init(
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="The new workspace.")],
     jurisdiction: Annotated[
-        str, typer.Option(metavar="basel|ecuador", help="The pack of defaults.")
-    ] = "basel",
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The pack of defaults and layouts: basel (the default), argentina, chile, ecuador, mexico, "
+            "nicaragua, peru or us.",
+        ),
+    ] = None,
+    pack: Annotated[Path | None, typer.Option(metavar="DIR", help="Your own pack, to copy in.")] = None,
 ) -> None:
     """Create a workspace, with settings and blank forms."""
     from tasks.setup.scaffold import create_workspace
 
-    workspace = create_workspace(directory, jurisdiction.strip().lower())
+    workspace = create_workspace(directory, jurisdiction and jurisdiction.strip().lower(), pack)
     print_result(f"Created {workspace.root}. Its settings are in aguante.toml, and blank forms in templates.")
     print_result(f"Put the filings in {workspace.inbox}, then: aguante run {workspace.as_option}")
 

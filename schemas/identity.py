@@ -32,7 +32,8 @@ class BankNames:
         self._points_to: dict[str, str] = {}
         self._shown = {name_key(bank): bank for bank in registry.banks}
         self._listed: set[str] = set()
-        self._kinds = {name_key(bank): entry.kind for bank, entry in registry.banks.items()}
+        kinds = {name_key(bank): entry.kind or registry.kind for bank, entry in registry.banks.items()}
+        self._kinds = {bank: kind for bank, kind in kinds.items() if kind}
         for bank, aliases in listed:
             self.add(bank, aliases)
 

@@ -5,6 +5,16 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+_FOOTNOTE_MARKS = re.compile(
+    r"(?<=[\w.)!%])(\s?(\((\d|\*+)\)|\*++/?|\d/|[¹²³⁴⁵⁶⁷⁸⁹]+/?)|\s(\d\d|[a-z])/){1,4}$"
+)
+
+
+def unmarked(text: str) -> str:
+    """Without the footnote marks at its end, and with single spaces: `Citibank*** 2/` is `Citibank`."""
+    text = " ".join(text.split())
+    return text[:-40] + _FOOTNOTE_MARKS.sub("", text[-40:]) if text.endswith(tuple(")*/¹²³⁴⁵⁶⁷⁸⁹")) else text
+
 
 def plain(text: str) -> str:
     """Lower case, without accents or invisible marks, with single spaces."""

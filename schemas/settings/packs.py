@@ -1,6 +1,7 @@
 """Packs: folders of TOML and CSV. A workspace's own lies over its jurisdiction's, and that over `basel`."""
 
 import csv
+import hashlib
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -16,6 +17,7 @@ from schemas.errors import UsageError
 from schemas.names import suggestion
 from schemas.settings.base import Section, flattened, overlay
 from schemas.settings.chart_of_accounts import Accounts
+from schemas.settings.layout import Layout
 from schemas.settings.problems import validated
 
 OWN_PACK = "pack"  # the folder in a workspace
@@ -32,7 +34,7 @@ class KnownBank(Section):
 
     name: str
     aliases: list[str] = Field(default_factory=list)
-    kind: str = "bank"
+    kind: str | None = None
     group: str | None = None
 
 
@@ -40,6 +42,7 @@ class Registry(Section):
     """The banks that a pack knows. A spelling matches one if they differ only by `filler_words`."""
 
     filler_words: list[str] = Field(default_factory=list)
+    kind: str | None = None  # of those that do not give their own
     banks: dict[str, KnownBank] = Field(default_factory=dict)
 
 
@@ -121,18 +124,45 @@ class Pack:
         return validated(Registry, banks, f"{OWN_PACK}/banks.toml")
 
     @cached_property
+    def _layout_files(self) -> dict[str, tuple[str, dict[str, Any]]]:
+        """By the layout's name, its file and contents, the workspace's own first.
+
+        One of the same name replaces the jurisdiction's or, if it has no tables, is laid over it.
+        """
+        layouts: dict[str, tuple[str, dict[str, Any]]] = {}
+        for folder in self._folders:
+            own = {}
+            for file in filter(lambda file: file.startswith("layouts/"), folder.texts):
+                name = file.removeprefix("layouts/").removesuffix(".toml")
+                document = folder.toml(file)
+                under = layouts.pop(name, ("", {}))[1]
+                own[name] = (
+                    f"{folder.name}/{file}",
+                    document if "tables" in document else overlay(under, document),
+                )
+            layouts = own | layouts
+        return layouts
+
+    @cached_property
+    def layouts(self) -> dict[str, Layout]:
+        """In the order in which they are tried."""
+        return {
+            name: validated(Layout, document, file) for name, (file, document) in self._layout_files.items()
+        }
+
+    @property
     def charts(self) -> dict[str, Accounts]:
         """The mappings of the layouts that have their own, by the layout's name."""
-        return {
-            name.removeprefix("layouts/").removesuffix(".toml"): validated(Accounts, accounts, name)
-            for folder in self._folders
-            for name in folder.texts
-            if name.startswith("layouts/") and (accounts := folder.toml(name).get("accounts"))
-        }
+        return {name: layout.accounts for name, layout in self.layouts.items() if layout.accounts}
+
+    def layouts_checksum(self, *names: str) -> str | None:
+        """Of these layouts or, by default, of all. Comments do not count."""
+        chosen = [(name, self._layout_files[name][1]) for name in names or self._layout_files]
+        return hashlib.sha256(repr(chosen).encode()).hexdigest() if chosen else None
 
     def check(self) -> None:
         """Reads every file now, so that a mistake in one stops a command before it starts."""
-        _ = self.registry, self.charts, self._folders[-1].sources
+        _ = self.registry, self.layouts, self._folders[-1].sources
 
     def source_of(self, key: str) -> str:
         """Where the pack's value of a dotted key comes from."""

@@ -6,7 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from schemas.errors import UsageError
-from tasks.read.formats.sheets import SUFFIXES
+
+# Documents, and copies that are stale or unfinished. A file of any other type may be a regulator's.
+_NEVER_TABLES = (
+    *(".pdf", ".doc", ".docx", ".odt", ".rtf", ".ppt", ".pptx", ".md", ".html", ".htm", ".eml", ".msg"),
+    *(".png", ".jpg", ".jpeg", ".gif", ".json", ".toml", ".py", ".sql", ".log", ".ini", ".db", ".duckdb"),
+    *(".bak", ".old", ".orig", ".tmp", ".part", ".partial", ".crdownload", ".download", ".filepart", "~"),
+)
 
 
 @dataclass(frozen=True)
@@ -35,7 +41,7 @@ def find_arrivals(paths: Sequence[Path], inbox: Path | None = None) -> Arrivals:
         if not path.is_dir():
             raise UsageError(f"{path} is not a file or a folder. Check the path.")
         for file in _walk(path):
-            if file.suffix.lower() in SUFFIXES and file.is_file():
+            if not file.name.lower().endswith(_NEVER_TABLES) and file.is_file():
                 files.setdefault(file.resolve(), Arrival(file, _name(file, path, inbox), named=False))
             else:
                 passed_over.append(_name(file, path, inbox))

@@ -12,8 +12,9 @@ from schemas.identity import BankNames
 from schemas.settings.history import SettingsHistory
 from tasks.ingest.arrivals import Arrival
 from tasks.ingest.corrections import compare, overtaken, respelt
-from tasks.read.formats.sheets import file_bytes
+from tasks.read.formats.sheets import SUFFIXES, file_bytes
 from tasks.read.sheet import Options, Unreadable
+from tasks.text.messages import message
 from tasks.validate.files import FileReading, ReadFile, read_file
 from tasks.validate.plausibility import implausible
 from warehouse.connection import Connection
@@ -21,6 +22,7 @@ from warehouse.in_force import read_earlier, resolve_names
 from warehouse.loading import (
     Attempt,
     Filed,
+    LayoutUsed,
     StoredFile,
     filers_by_file,
     filings_of,
@@ -102,8 +104,11 @@ def check_files(
 
 
 def _is_stray(file: Arrival, reading: FileReading) -> bool:
-    """A text file in a folder is more often a note than a form."""
-    return reading.stray and not file.named and file.path.suffix.lower() == ".txt"
+    """A text file in a folder is more often a note than a form. One of an unknown type needs a layout."""
+    suffix = file.path.suffix.lower()
+    return not file.named and (
+        reading.stray and suffix == ".txt" if suffix in SUFFIXES else not reading.bulletin
+    )
 
 
 @dataclass
@@ -119,6 +124,7 @@ class Ingestion:
 
     def __post_init__(self) -> None:
         self._settings_checksum = self.settings_history.checksum
+        self._layouts_checksum = self.settings_history.pack.layouts_checksum()
 
     def load(self, file: Arrival) -> FileOutcome:
         content = content_of(file)
@@ -129,7 +135,8 @@ class Ingestion:
             set_retracted(self.connection, [stored.file_id], False)
             if not stored.has_rejections:
                 return FileOutcome(file.name, reinstated=True, is_stored=self._is_stored(stored))
-        if stored.settings_checksum and not self._is_worth_retrying(file, stored):
+        is_retry = self._is_worth_retrying(file, stored)
+        if stored.settings_checksum and not is_retry and not self._has_new_layouts(stored):
             is_old = file.name == stored.name and is_overtaken(self.connection, stored.file_id)
             return FileOutcome(file.name, unchanged=True, is_old=is_old, is_stored=self._is_stored(stored))
 
@@ -139,12 +146,39 @@ class Ingestion:
         )
         if _is_stray(file, reading):
             return FileOutcome(file.name, stray=True)
-        return self._store(stored, reading, names)
+        attempt = self._attempt(stored, reading)
+        if stored.layout and not reading.bulletin:
+            reading = _kept_as_it_was(stored, reading)
+        outcome = self._store(stored, reading, names, attempt)
+        is_as_before = (
+            stored.settings_checksum and not (is_retry or attempt.rereads) and reading.filed is not None
+        )
+        return (
+            FileOutcome(file.name, unchanged=True, is_stored=outcome.is_stored) if is_as_before else outcome
+        )
 
     def has_seen(self, file: Arrival) -> bool:
         """Whether loading it would change nothing."""
         stored = self._stored(file, content_of(file).checksum)
-        return bool(stored.settings_checksum) and not self._is_worth_retrying(file, stored)
+        is_due = self._is_worth_retrying(file, stored) or self._has_new_layouts(stored)
+        return bool(stored.settings_checksum) and not is_due
+
+    def _has_new_layouts(self, stored: StoredFile) -> bool:
+        """A pack with none leaves alone what was read before."""
+        return self._layouts_checksum not in (None, stored.layouts_checksum)
+
+    def _attempt(self, stored: StoredFile, reading: FileReading) -> Attempt:
+        """A file is read anew, whole, when another layout reads it, or its own has changed."""
+        if not reading.bulletin:
+            return Attempt(self._settings_checksum, self._layouts_checksum)
+        name = reading.bulletin.layout
+        pack = self.settings_history.pack
+        chart = name if name in pack.charts else None
+        used = LayoutUsed(
+            name, pack.layouts_checksum(name), chart, reading.bulletin.kind, pack.layouts[name].in_currency
+        )
+        rereads = bool(stored.settings_checksum) and used.layout_checksum != stored.layout_checksum
+        return Attempt(self._settings_checksum, self._layouts_checksum, used, rereads)
 
     def _stored(self, file: Arrival, checksum: str) -> StoredFile:
         """The reading of these bytes that the options mean, or a new one.
@@ -177,37 +211,42 @@ class Ingestion:
         met = filings_of(self.connection, stored.file_id)
         return bool(((met["status"] == "loaded") & ~met["incidental"]).any())
 
-    def _store(self, stored: StoredFile, reading: FileReading, names: BankNames) -> FileOutcome:
-        met = filings_of(self.connection, stored.file_id)
+    def _store(
+        self, stored: StoredFile, reading: FileReading, names: BankNames, attempt: Attempt
+    ) -> FileOutcome:
         if reading.filed is not None:
-            reading = self._against_earlier(stored, reading, names, met)
+            reading = self._against_earlier(stored, reading, names, attempt)
         outcome = FileOutcome.of(stored.name, reading)
         if stored.settings_checksum:
-            # A second try can only reject what the first did.
-            outcome = replace(
-                outcome, new_rejections=0, is_stored=outcome.is_stored or self._is_stored(stored)
-            )
+            # A second try can only reject what the first did, unless its layout has changed.
+            is_new = attempt.rereads or not stored.has_rejections
+            is_stored = outcome.is_stored or self._is_stored(stored)
+            outcome = replace(outcome, new_rejections=outcome.rejected if is_new else 0, is_stored=is_stored)
         if reading.filed is None:
             stored = replace(stored, replaces=None)
         has_news = any(len(form_filed.rows) for form_filed in reading.filed or ())
-        if has_news or stored.settings_checksum != self._settings_checksum:
-            store_load(
-                self.connection, stored, reading.filed, reading.findings, Attempt(self._settings_checksum)
-            )
+        if has_news or stored.settings_checksum != self._settings_checksum or self._has_new_layouts(stored):
+            store_load(self.connection, stored, reading.filed, reading.findings, attempt)
         self.together.add(stored.file_id)
         return outcome
 
     def _against_earlier(
-        self, stored: StoredFile, reading: FileReading, names: BankNames, met: pd.DataFrame
+        self, stored: StoredFile, reading: FileReading, names: BankNames, attempt: Attempt
     ) -> FileReading:
+        met = filings_of(self.connection, stored.file_id)
         filed = []
         findings = list(reading.findings)
         for arriving in reading.filed or ():
-            arriving = _not_yet_loaded(arriving, met, names)
+            arriving = arriving if attempt.rereads else _not_yet_loaded(arriving, met, names)
             filings = arriving.firsts[arriving.filing_key]
             if len(filings) and not arriving.incidental:
                 earlier = read_earlier(
-                    self.connection, arriving.form, filings, stored.file_id, stored.replaces, None
+                    self.connection,
+                    arriving.form,
+                    filings,
+                    stored.file_id,
+                    stored.replaces,
+                    attempt.used.chart,
                 )
                 arriving, notes = compare(arriving, earlier, names, self.together, self.may_shrink)
                 if len(earlier) and arriving.form.name in MONTHLY_FORMS:
@@ -221,7 +260,14 @@ class Ingestion:
                     )
                 findings += [replace(note, file=stored.name) for note in notes]
             filed.append(arriving)
-        return FileReading(filed, findings)
+        return replace(reading, filed=filed, findings=findings)
+
+
+def _kept_as_it_was(stored: StoredFile, reading: FileReading) -> FileReading:
+    """A file that no layout fits any longer keeps the filings that it had."""
+    problems = reading.findings if reading.filed is None else []
+    note = Finding("error", message("layout.fits_no_longer", layout=stored.layout), stored.name)
+    return FileReading(None, [*problems, note])
 
 
 def _not_yet_loaded(filed: Filed, met: pd.DataFrame, names: BankNames) -> Filed:

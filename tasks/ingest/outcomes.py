@@ -111,6 +111,6 @@ def _tell_findings(outcome: FileOutcome) -> None:
 
 def _summary(outcome: FileOutcome, accepted: str) -> str:
     if not outcome.forms:
-        return "rejected"
+        return "rejected" if outcome.rejected else "nothing to load"
     rejected = f", {outcome.rejected:,} rejected" if outcome.rejected else ""
     return f"{', '.join(outcome.forms)}; {counted(outcome.accepted, 'filing')} {accepted}{rejected}"

@@ -1,26 +1,95 @@
-"""From one file's sheets to its forms' rows, converted but not yet validated."""
+"""From one file's bytes to its forms' rows, converted but not yet validated."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePath
 
-from tasks.read.formats.sheets import sheets_of
-from tasks.read.layouts.ecuador_bulletin import read_bulletin
+from schemas.findings import Finding
+from schemas.patterns import matches
+from schemas.settings.layout import Layout
+from tasks.read.bulletins.reader import Bulletin, Nearest, read_bulletin
+from tasks.read.bulletins.search import is_near
+from tasks.read.formats.sheets import Member, members_of
 from tasks.read.layouts.forms import read_tables
-from tasks.read.sheet import FileParts, NoForm, Options, Sheet, Unreadable
+from tasks.read.sheet import FileParts, NoForm, Options, Parsed, Unreadable, UnreadableSheets
 from tasks.text.messages import message
 
-LAYOUTS: tuple[Callable[[Sequence[Sheet], Options, str], FileParts | None], ...] = (
-    read_bulletin,
-    read_tables,
-)
+
+@dataclass(frozen=True)
+class ParsedFile:
+    """`bulletin` is there if a layout read it."""
+
+    parts: list[Parsed]
+    findings: list[Finding]
+    bulletin: Bulletin | None = None
 
 
-def parse_file(content: bytes, options: Options, default_name: str) -> FileParts:
-    """By the first of `LAYOUTS` that knows the file."""
-    sheets = sheets_of(content)
-    readings = (layout(sheets, options, default_name) for layout in LAYOUTS)
-    parts, findings = next((reading for reading in readings if reading is not None), ([], []))
+def parse_file(
+    content: bytes, options: Options, default_name: str, layouts: Mapping[str, Layout]
+) -> ParsedFile:
+    """By the first of the layouts that fits it or, failing all, as the product's own forms."""
+    members = members_of(content)
+    found = read_bulletin(members, layouts, options)
+    if isinstance(found, Bulletin):
+        findings = found.findings + _unread(members, layouts[found.layout])
+        if not found.parts:
+            findings.append(Finding("info", message("layout.nothing_to_load", layout=found.layout)))
+        return ParsedFile(found.parts, findings, found)
+    try:
+        parts, findings = _forms(members, options, default_name)
+    except UnreadableSheets as errors:
+        if found and is_near(found.misfit):
+            raise _fits_no_layout(found) from None
+        raise UnreadableSheets(
+            *errors.args, *([_fits_no_layout(found)] if found and found.misfit.progress else [])
+        ) from None
+    # Almost any table with dates could pass for series.
+    if found and is_near(found.misfit) and all(not part.form.has_periods for part in parts):
+        raise _fits_no_layout(found)
     if not parts:
-        raise NoForm(message("read.no_form"))
+        raise (
+            _fits_no_layout(found) if found else NoForm(message("read.no_form") + message("layout.draft_one"))
+        )
     if not any(len(part.rows) for part in parts):
         raise Unreadable(message("read.no_figures", form=parts[0].form.name), parts[0].sheet)
-    return parts, findings + [finding for part in parts for finding in part.findings]
+    return ParsedFile(parts, findings + [finding for part in parts for finding in part.findings])
+
+
+def _forms(members: Sequence[Member], options: Options, default_name: str) -> FileParts:
+    """In a ZIP, as in a folder, a text file is more often a note than a form."""
+    parts: list[Parsed] = []
+    findings: list[Finding] = []
+    for member in members:
+        if member.problem and not str(member.name).lower().endswith(".txt"):
+            raise Unreadable(member.problem.finding.message, member.name)
+        name = PurePath(member.name).stem if member.name else default_name
+        if tables := read_tables(member.sheets, options, name):
+            parts += tables[0]
+            findings += tables[1]
+        elif member.name:
+            findings.append(Finding("info", message("read.sheet_without_form"), sheet=member.name))
+    return parts, findings
+
+
+def _unread(members: Sequence[Member], layout: Layout) -> list[Finding]:
+    """The members that a table asks for by name, or that are no mere notes, and could not be opened."""
+    wanted = [table.sheet for table in layout.tables.values() if table.sheet]
+    return [
+        replace(member.problem.finding, severity="warning", sheet=member.name)
+        for member in members
+        if member.problem and member.name
+        if not member.name.lower().endswith(".txt")
+        or any(matches(pattern, member.name) for pattern in wanted)
+    ]
+
+
+def _fits_no_layout(nearest: Nearest) -> Unreadable:
+    misfit = nearest.misfit
+    note = message("layout.nearest", layout=nearest.layout, key=nearest.key, why=misfit.why)
+    if misfit.progress:
+        return Unreadable(note + message("layout.mend_or_draft"), misfit.sheet, misfit.row, misfit.column)
+    return NoForm(
+        message("read.no_form")
+        + message("layout.also_nearest", layout=nearest.layout, key=nearest.key, why=misfit.why)
+        + message("layout.draft_one")
+    )

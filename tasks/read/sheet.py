@@ -116,7 +116,7 @@ def is_error(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
 
 
-def mapped(texts: pd.Series, function: Callable[[str], str]) -> pd.Series:
+def mapped(texts: pd.Series, function: Callable[[str], str | None]) -> pd.Series:
     """The function is called once for each distinct text, in their order."""
     codes, distinct = pd.factorize(texts)
     results = pd.array(list(map(function, distinct.tolist())), "str")

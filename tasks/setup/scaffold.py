@@ -8,14 +8,22 @@ from string import Template
 
 from schemas.errors import UsageError
 from schemas.forms import FORMS
-from schemas.settings.history import settings_history_of
-from schemas.settings.packs import checked_jurisdiction
+from schemas.settings.history import checked_pack, settings_history_of
+from schemas.settings.packs import OWN_PACK, pack_files
 from schemas.settings.sections import Settings
 from warehouse.workspace import Workspace
 
 
-def create_workspace(root: Path, jurisdiction: str) -> Workspace:
-    settings = settings_history_of({"jurisdiction": checked_jurisdiction(jurisdiction)}).base
+def create_workspace(root: Path, jurisdiction: str | None, pack: Path | None = None) -> Workspace:
+    """With no jurisdiction, it is the one that the user's own `pack` names, or `basel`."""
+    if pack and not (pack.is_dir() and pack_files(pack)):
+        raise UsageError(f"{pack} is not a pack: a folder with settings.toml, or with layouts/*.toml.")
+    own = pack_files(pack) if pack else {}
+    settings = (
+        checked_pack(own, jurisdiction).latest
+        if own
+        else settings_history_of({"jurisdiction": jurisdiction or "basel"}).latest
+    )
     workspace = Workspace(root)
     if workspace.settings_file.exists():
         raise UsageError(f"{root} is already a workspace, and was left as it is. Choose another folder.")
@@ -29,6 +37,9 @@ def create_workspace(root: Path, jurisdiction: str) -> Workspace:
     for folder in (workspace.inbox, workspace.reports, root / "templates"):
         folder.mkdir(mode=0o700, exist_ok=True)
     _write_templates(root / "templates")
+    for name, text in own.items():
+        (root / OWN_PACK / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / OWN_PACK / name).write_text(text, encoding="utf-8", newline="")
     workspace.settings_file.touch(mode=0o600)
     workspace.settings_file.write_text(_commented(settings), encoding="utf-8")
     return workspace

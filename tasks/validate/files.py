@@ -1,6 +1,6 @@
 """From one file's bytes to its validated filings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import PurePath
@@ -9,8 +9,9 @@ from schemas.findings import Finding
 from schemas.forms import FORMS
 from schemas.identity import BankNames
 from schemas.settings.history import SettingsHistory
+from tasks.read.bulletins.reader import Bulletin
 from tasks.read.files import parse_file
-from tasks.read.sheet import NoForm, Options, Unreadable, UnreadableSheets
+from tasks.read.sheet import NoForm, Options, Parsed, Unreadable, UnreadableSheets
 from tasks.text.messages import message
 from tasks.validate.filings import validate
 from tasks.validate.plausibility import future_periods, near_names, percentages
@@ -19,11 +20,15 @@ from warehouse.loading import Filed
 
 @dataclass(frozen=True)
 class FileReading:
-    """`filed` is None if the file is unreadable. A `stray` file holds nothing like a form."""
+    """`filed` is None if the file is unreadable. A `stray` file holds nothing like a form.
+
+    `bulletin` is there if a layout read the file.
+    """
 
     filed: list[Filed] | None
     findings: list[Finding]
     stray: bool = False
+    bulletin: Bulletin | None = None
 
     @property
     def rejections(self) -> int:
@@ -57,20 +62,40 @@ def read_file(
     if isinstance(content, Unreadable):
         return FileReading.refused(name, content)
     try:
-        parts, findings = parse_file(content, options, PurePath(name).stem)
+        parsed = parse_file(content, options, PurePath(name).stem, settings_history.pack.layouts)
     except Unreadable as error:
         return FileReading.refused(name, error)
     except UnreadableSheets as errors:
         return FileReading.refused(name, *errors.args)
+    parts = parsed.parts
+    findings = list(parsed.findings)
+    if parsed.bulletin and parsed.bulletin.kind:
+        findings += _keep_kinds_apart(parts, parsed.bulletin.kind, names)
+    tables = settings_history.pack.layouts[parsed.bulletin.layout].tables if parsed.bulletin else {}
+    is_in_percent = any(table.percent for table in tables.values())
     filed = []
     for form in FORMS.values():
         if of_form := [part for part in parts if part.form is form and len(part.rows)]:
             known = names.known()
             form_filed, problems = validate(of_form, names, settings_history)
             filed.append(form_filed)
-            findings += problems + percentages(form_filed) + near_names(form_filed, names, known)
+            findings += problems + ([] if is_in_percent else percentages(form_filed))
+            findings += near_names(form_filed, names, known)
             findings += future_periods(form_filed, date.today())
             if form.name == "banks" and not form_filed.incidental:
                 for bank, aliases in zip(form_filed.rows["bank"], form_filed.rows["aliases"], strict=True):
                     names.add(bank, aliases)
-    return FileReading(filed, [replace(finding, file=name) for finding in findings])
+    return FileReading(filed, [replace(finding, file=name) for finding in findings], bulletin=parsed.bulletin)
+
+
+def _keep_kinds_apart(parts: Sequence[Parsed], kind: str, names: BankNames) -> list[Finding]:
+    renamed: dict[str, str] = {}
+    for part in parts:
+        if "bank" in part.rows:
+            apart = {bank: names.of_kind(bank, kind) for bank in part.rows["bank"].dropna().unique()}
+            renamed |= {bank: other for bank, other in apart.items() if other != bank}
+            part.rows["bank"] = part.rows["bank"].replace(renamed)
+    return [
+        Finding("warning", message("layout.other_kind", name=name, bank=bank), bank=bank)
+        for name, bank in renamed.items()
+    ]

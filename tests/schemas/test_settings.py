@@ -15,7 +15,9 @@ IN_ECUADOR = {
     "jurisdiction": "ecuador",
     "language": "es",
     "unit": "USD thousands",
-    "outside_system": ["cooperatives"],
+    "home_currency": "USD",
+    "outside_system": ["cooperatives", "mutuals", "central_fund"],
+    "publishes_later": ["cooperatives", "mutuals", "central_fund"],
     "solvency": {"minimum_ratio": 0.09},
 }
 ECUADOR = 'jurisdiction = "ecuador"\n'

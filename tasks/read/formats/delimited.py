@@ -27,6 +27,7 @@ _BLOCK_BYTES = 1 << 23
 _BLOCK_ROWS = 50_000
 _WIDEST_FOR_ARROW = 200  # it has a cost for each column
 _CODED = pa.dictionary(pa.int32(), pa.string())
+_QUOTED_WITH_QUOTES = re.compile(r'(?<![^\t\n])"([^\t\r\n"]*+"[^\t\r\n]*)"(?![^\t\r\n])')
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 
 
@@ -44,13 +45,23 @@ def delimited_sheet(content: bytes) -> Sheet:
     text = _decoded(content)
     declared = _DECLARED.match(text)
     separator = declared[1] if declared and declared[1] != '"' else _separator_of(text)
-    content = (text[declared.end() :] if declared else text).encode()
+    text = text[declared.end() :] if declared else text
+    content = (_with_doubled_quotes(text) if separator == "\t" else text).encode()
     del text
     blocks = list(_blocks(content, separator))
     widths = np.concatenate([np.empty(0, np.intp), *(block.widths for block in blocks)])
     check_cells(len(widths), width := int(widths.max(initial=0)))
     cells = Cells.joined(len(widths), width, _placed(blocks))
     return Sheet(None, cells, machine_written=True, widths=widths) if separator == "," else Sheet(None, cells)
+
+
+def _with_doubled_quotes(text: str) -> str:
+    """Some programs quote each text between tabs, and leave the quotation marks inside it single."""
+
+    def doubled(cell: re.Match[str]) -> str:
+        return cell[0] if '"' not in cell[1].replace('""', "") else '"' + cell[1].replace('"', '""') + '"'
+
+    return _QUOTED_WITH_QUOTES.sub(doubled, text) if '"' in text else text
 
 
 def _check_size(content: bytes) -> None:

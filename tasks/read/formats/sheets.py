@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
@@ -12,14 +13,56 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from tasks.read.formats.delimited import delimited_sheet
-from tasks.read.formats.limits import LARGEST_FILE, LONGEST_CELL, check_cells, too_long
+from tasks.read.formats.limits import (
+    LARGEST_FILE,
+    LONGEST_CELL,
+    MOST_CELLS,
+    check_cells,
+    too_long,
+    too_many_cells,
+)
 from tasks.read.formats.workbook import workbook_rows
+from tasks.read.formats.zips import is_plain_zip, zipped_files
 from tasks.read.sheet import Sheet, Unreadable
 from tasks.read.values.cells import Cell, Cells, Codes
 from tasks.text.messages import message
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".zip")
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+@dataclass(frozen=True)
+class Member:
+    """A file, or one in a ZIP, with its sheets. If it has none, `problem` says why."""
+
+    name: str | None
+    content: bytes
+    sheets: list[Sheet]
+    problem: Unreadable | None = None
+
+    def has(self, sheet: Sheet) -> bool:
+        return any(sheet is own for own in self.sheets)
+
+
+def members_of(content: bytes) -> list[Member]:
+    """A ZIP is the tables in it, and each of their sheets bears the member's name."""
+    if not is_plain_zip(content):
+        return [Member(None, content, sheets_of(content))]
+    members = []
+    cells = 0
+    for name, packed in zipped_files(content, SUFFIXES[:-1]):
+        try:
+            sheets = [
+                replace(sheet, name=f"{name}: {sheet.name}" if sheet.name else name)
+                for sheet in sheets_of(packed)
+            ]
+        except Unreadable as problem:
+            members.append(Member(name, b"", [], problem))
+            continue
+        members.append(Member(name, packed, sheets))
+        if (cells := cells + sum(sheet.cells.codes.size for sheet in sheets)) > MOST_CELLS:
+            raise too_many_cells(message("read.file_spans", cells=cells))
+    return members
 
 
 def file_bytes(path: Path) -> bytes:

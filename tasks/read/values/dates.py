@@ -16,18 +16,18 @@ from tasks.read.values.numbers import Readings, is_missing
 _EPOCH, _SPREADSHEET_EPOCH = date(1970, 1, 1), date(1899, 12, 30)
 _SERIAL_DAYS = range(22_000, 80_000)  # 1960 to 2119, as a spreadsheet counts days; 20245 is a typo
 _MONTH_NAMES = (
-    "enero january",
-    "febrero february",
-    "marzo march",
+    "enero january janeiro",
+    "febrero february fevereiro",
+    "marzo march marco",
     "abril april",
-    "mayo may",
-    "junio june",
-    "julio july",
+    "mayo may maio",
+    "junio june junho",
+    "julio july julho",
     "agosto august",
-    "septiembre setiembre september",
-    "octubre october",
-    "noviembre november",
-    "diciembre december",
+    "septiembre setiembre september setembro",
+    "octubre october outubro",
+    "noviembre november novembro",
+    "diciembre december dezembro",
 )
 _MONTHS = {
     name[:length]: month

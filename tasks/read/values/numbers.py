@@ -71,6 +71,10 @@ def read_numbers(cells: Cells) -> Readings:
         texts = pa.array([cell if isinstance(cell, str) else "" for cell in values], pa.string())
     point, comma = _undressed(texts, ".", ","), _undressed(texts, ",", ".")
     blank = np.zeros(len(values), bool)
+    if not isinstance(values, pa.Array):
+        is_number = np.array([isinstance(cell, int | float) for cell in values], bool)
+        numbers = values[is_number].astype(float)
+        point[is_number] = comma[is_number] = np.where(np.abs(numbers) <= LARGEST, numbers, np.nan)
     others = np.flatnonzero(np.isnan(point) & np.isnan(comma))
     for position, cell in zip(others.tolist(), values.take(others).tolist(), strict=True):
         point[position], comma[position] = read_number(cell)

@@ -1,11 +1,15 @@
 """Invented bulletins, laid out in the ways that the supervisor's vary."""
 
 from datetime import date
+from functools import partial
 
 import pytest
 
-from tests.tasks.read.samples import DIVISION_BY_ZERO, WORKBOOKS, as_csv, as_xlsx, read
+from schemas.settings.history import settings_history_of
+from tests.tasks.read import samples
+from tests.tasks.read.samples import DIVISION_BY_ZERO, WORKBOOKS, as_csv, as_xlsx
 
+read = partial(samples.read, settings_history=settings_history_of({"jurisdiction": "ecuador"}))
 BALANCE = {"11": 30, "14": 70, "1401": 75, "1499": -5, "1": 100, "21": 80, "26": 10, "2": 90, "31": 10}
 INCOME = {"51": 9, "52": 1, "5": 10, "41": 4, "45": 2}
 LARGE, SMALL, TOTAL = "BANCOS PRIVADOS GRANDES", "BANCOS PRIVADOS PEQUEÑOS ", "TOTAL BANCOS PRIVADOS"

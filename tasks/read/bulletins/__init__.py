@@ -1,0 +1,1 @@
+"""Regulators' own files, read as the pack's layouts describe them."""

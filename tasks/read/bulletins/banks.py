@@ -1,0 +1,116 @@
+"""Whose a table's figures are: its banks, under one name each, without its totals and repeats."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from aguante.arrays import Flags, Positions
+from schemas.findings import Finding
+from schemas.names import name_key
+from schemas.patterns import matches, matches_any
+from schemas.settings.layout import Layout
+from tasks.read.bulletins.figures import Figures
+from tasks.read.bulletins.totals import tally_of
+from tasks.read.sheet import mapped
+from tasks.text.messages import listed, message
+
+_FILING = ["period", "bank"]
+_MOST_TOLD = 3  # periods in which one bank or total has the same problem
+
+
+def leave_out(layout: Layout, block: Figures) -> None:
+    """Also the rows of figures that name no bank, where each row is a bank's."""
+    cells = block.cells
+    banks = cells["bank"].dropna().unique()
+    is_out = cells["bank"].isin([bank for bank in banks if matches_any(layout.leave_out, bank)])
+    if block.grid.labels["line"].along != "rows" and (is_nameless := cells["bank"].isna()).any():
+        rows = cells.loc[is_nameless, "row"].unique()
+        block.note("warning", message("layout.nameless_rows", rows=listed(rows + 1)), rows[0])
+        is_out |= is_nameless
+    block.cells = cells[~is_out] if is_out.any() else cells
+
+
+def respell(block: Figures, first: Figures) -> None:
+    """A later table may name a bank otherwise. If most of the others match, its position says which it is."""
+    spelling = {name_key(name): name for name in first.cells["bank"].dropna().unique()}
+    banks = mapped(block.cells["bank"], lambda name: spelling.get(name_key(name), name))
+    if block.grid.labels["bank"].along == first.grid.labels["bank"].along == "columns":
+        slots = _slots(block)
+        names = banks.groupby(slots).first()
+        known = first.cells["bank"].groupby(_slots(first)).first()
+        if len(names) == len(known) and (names.to_numpy() == known.to_numpy()).mean() > 0.5:
+            for (slot, name), other in zip(names.items(), known, strict=True):
+                if other not in set(names):
+                    banks = banks.mask(slots == slot, other)
+                    note = message("layout.by_position", name=name, bank=other)
+                    block.note_bank("info", note, block.cells[slots == slot].iloc[0])
+    block.cells = block.cells.assign(bank=banks)
+
+
+def _slots(block: Figures) -> Positions:
+    """For each cell, which of the header's names it stands under."""
+    header = block.grid.reader.block.across(block.grid.labels["bank"].place.row[-1])
+    return np.cumsum([cell != "" for cell in header])[block.cells["column"]]
+
+
+def sort_out(layout: Layout, blocks: Sequence[Figures]) -> pd.DataFrame:
+    """Leaves the blocks with their banks alone. Returns period, bank and the group that a subtotal gives."""
+    columns = [*_FILING, "account", "currency", "amount", "is_bad", "row", "column"]
+    cells = pd.concat(
+        [block.cells[columns].assign(block=at) for at, block in enumerate(blocks)], ignore_index=True
+    )
+    accounts = cells["account"].unique()
+    cells["is_checked"] = cells["account"].isin(
+        [account for account in accounts if matches(layout.checked, account)]
+    )
+    kept = []
+    told: dict[tuple[str, str], int] = {}
+    for period, of_period in cells.dropna(subset="bank").groupby("period", sort=False):
+        tally = tally_of(layout, of_period, blocks[0].scale)
+        kept += [(period, tally.entities[entity], group) for entity, group in tally.groups.items()]
+        for entity, note in tally.notes:
+            cell = of_period[of_period["bank"] == tally.entities[entity]].iloc[0]
+            told[cell["bank"], note.key] = told.get((cell["bank"], note.key), 0) + 1
+            if told[cell["bank"], note.key] <= _MOST_TOLD:
+                about = note.about(period) if len(blocks[cell["block"]].periods) > 1 else note
+                blocks[cell["block"]].note_bank("warning", about, cell)
+    filings = pd.DataFrame(kept, columns=[*_FILING, "bank_group"], dtype="str")
+    for block in blocks:
+        keep_only(block, filings)
+    return filings
+
+
+def keep_only(block: Figures, filings: pd.DataFrame) -> None:
+    """A row with no period or no bank stays, to be rejected."""
+    cells = block.cells
+    is_kept = is_among(cells, filings, _FILING) | cells[_FILING].isna().any(axis=1).to_numpy()
+    block.cells = cells if is_kept.all() else cells[is_kept]
+
+
+def keep_to_bases(blocks: Sequence[Figures], filings: pd.DataFrame) -> list[Finding]:
+    """A table that continues another has only its banks. An empty column there is missing, not zero."""
+    with_figures = pd.concat(
+        block.cells.loc[(block.cells["amount"] != 0), _FILING].drop_duplicates() for block in blocks
+    )
+    has_figures = is_among(filings, with_figures, _FILING)
+    for block in blocks:
+        keep_only(block, filings[has_figures])
+    table = blocks[0].name.replace("_", " ")
+    sheet = blocks[0].sheet.name if len({id(block.sheet) for block in blocks}) == 1 else None
+    lacking = filings[~has_figures & filings["period"].isin(with_figures["period"])]
+    return [
+        Finding(
+            "warning",
+            message("layout.bank_without", bank=bank, table=table),
+            sheet=sheet,
+            bank=bank,
+            period=period,
+        )
+        for period, bank in lacking[_FILING].itertuples(index=False)
+        if not blocks[0].table.optional
+    ]
+
+
+def is_among(rows: pd.DataFrame, others: pd.DataFrame, key: list[str]) -> Flags:
+    return pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(others[key]))

@@ -1,0 +1,238 @@
+"""What a table says of its figures at a place: down a column, across a row, or once for them all."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from aguante.arrays import Positions
+from schemas.names import plain, unmarked
+from schemas.patterns import looked_up, matches, taken
+from schemas.settings.layout import Place
+from tasks.read.bulletins.blocks import Block, Misfit, Progress
+from tasks.read.sheet import Options, Unreadable, as_text, column_letters, is_error, mapped, quoted
+from tasks.read.values.cells import Cell, Cells
+from tasks.read.values.conventions import Candidate, settle_dates
+from tasks.read.values.dates import as_timestamps, read_date, read_dates
+from tasks.read.values.numbers import is_missing, read_number
+from tasks.text.messages import listed, message
+
+UNDER = " > "  # between a section and a label under it
+_WRITTEN_DATE = re.compile(
+    r"\d{4}-\d\d-\d\d|\d\d?[-/.]\w{1,4}[-/.]\d{4}|[a-z]+ \d\d?, \d{4}|\b\d{4}[- ]?[qt][1-4]\b"
+    r"|(\d\d? (de )?)?[a-z]+(\.? (del? )?| ?[-/,] ?)\d{4}(?!-\d)|\b\d{4}[-/]\d\d\b|\b\d\d[-/]\d{4}\b"
+)
+_OF_PRINTING = re.compile(
+    r"actualiz|atualiz|publica(do|c)|impres|genera(do|c)|emi(tid|si)|updat|print|publish|revis"
+)
+_SAMPLE = 2000  # rows that tell a column of labels from one of figures
+
+
+@dataclass(frozen=True)
+class Labels:
+    """`texts` has one for each row of the body, or each column of the sheet, or just one; null for none.
+
+    A period's text is its day, as in 2024-05-31. `typed` has the cells as they stand.
+    """
+
+    along: Literal["rows", "columns", "table"]
+    texts: pd.Series
+    typed: pd.Series
+    place: Place = field(default_factory=lambda: Place(value="given"))
+    columns: list[int] = field(default_factory=list)
+
+    def at(self, rows: Positions, columns: Positions, of: str = "texts") -> pd.Series:
+        """For the cells at these positions in the body."""
+        positions = {"rows": rows, "columns": columns, "table": np.zeros(len(rows), np.intp)}[self.along]
+        return pd.Series(getattr(self, of).array.take(positions))
+
+
+def constant(text: str) -> Labels:
+    texts = pd.Series([text], dtype="str")
+    return Labels("table", texts, texts)
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Reads the places of one block. A later block's title may leave things to the `first` one's."""
+
+    block: Block
+    first: Block
+    body: Positions
+    header_rows: Sequence[int]
+    options: Options
+
+    def labels(self, key: str, places: Sequence[Place]) -> Labels:
+        for place in places[:-1]:
+            try:
+                return self._labels(key, place)
+            except Misfit:
+                continue
+        return self._labels(key, places[-1])
+
+    def _labels(self, key: str, place: Place) -> Labels:
+        if place.column:
+            labels = self._down(key, place)
+        elif place.row:
+            labels = self._across(key, place)
+        else:
+            labels = constant(self._once(key, place))
+        if key == "period":
+            texts = self._days(place, labels)
+        else:
+            texts = mapped(labels.typed, lambda text: _meaning(key, place, text, labels.along))
+        if texts.isna().all() and len(texts):
+            why = message(
+                "layout.nothing_there", found=listed(map(quoted, labels.typed.dropna().unique()), 4)
+            )
+            raise Misfit(key, why, Progress.TITLE, self.block.sheet, self.block.corner)
+        return replace(labels, texts=texts, place=place)
+
+    def _down(self, key: str, place: Place) -> Labels:
+        cells = self.block.sheet.cells[self.body]
+        if place.column == ["down"]:
+            columns = self._label_columns(key, cells)
+            longest = [max(map(_label, row), key=len) for row in cells[:, columns].array()]
+            parts = [pd.Series([text or None for text in longest], dtype="str")]
+        else:
+            columns = [self.block.column(key, pattern) for pattern in place.column]
+            parts = [cells[:, column].texts(lambda cell: as_text(cell) or None) for column in columns]
+        filled = [part.ffill() for part in parts[:-1]] + [parts[-1].ffill() if place.fill else parts[-1]]
+        typed = _joined(key, filled)
+        return Labels("rows", typed, typed, place, columns)
+
+    def _label_columns(self, key: str, cells: Cells) -> list[int]:
+        """The first column that has more words than figures, and any like it before the figures begin."""
+        sample = cells[:_SAMPLE]
+        words = sample.each(lambda cell: bool(_label(cell))).sum(axis=0)
+        has_labels = words > sample.filled.sum(axis=0) / 2
+        if not has_labels.any():
+            raise Misfit(
+                key, message("layout.no_labels"), Progress.TITLE, self.block.sheet, self.block.corner
+            )
+        first = int(has_labels.argmax())
+        with_figures = np.flatnonzero(~has_labels & sample.filled.any(axis=0))
+        end = min(with_figures[with_figures > first], default=len(has_labels))
+        return [column for column in range(first, end) if has_labels[column]]
+
+    def _across(self, key: str, place: Place) -> Labels:
+        """A header spans the blanks to its right, as far as another header row goes on."""
+
+        def row(offset: int) -> pd.Series:
+            return pd.Series([as_text(cell) or None for cell in self.block.across(offset)], dtype="str")
+
+        is_headed = pd.concat(map(row, self.header_rows), axis=1).notna().any(axis=1)
+        typed = _joined(key, [row(offset).ffill().where(is_headed) for offset in place.row])
+        return Labels("columns", typed, typed)
+
+    def _once(self, key: str, place: Place) -> str:
+        sheet = self.block.sheet
+        if place.value:
+            return place.value
+        if place.sheet:
+            if text := taken(place.sheet, sheet.name or ""):
+                return text
+            raise Misfit(key, message("layout.other_sheet", wanted=place.sheet), Progress.TITLE, sheet)
+        if key == "period" and "{" not in str(place.title) and not (place.below or place.right):
+            return _one_day(self, place)
+        for block in (self.block, self.first):
+            for (row, column), cell in block.title.items():
+                if text := taken(str(place.title), as_text(cell)):
+                    if not (place.below or place.right):
+                        return text
+                    if other := block.title.get((row + place.below, column + place.right)):
+                        return as_text(other)
+        why = message("layout.no_title", wanted=place.title, title=listed(map(quoted, self.block.texts), 4))
+        raise Misfit(key, why, Progress.HEADER, sheet, self.block.corner)
+
+    def _days(self, place: Place, labels: Labels) -> pd.Series:
+        codes, distinct = pd.factorize(labels.typed)
+        texts = [(taken(place.like, text) if place.like else unmarked(text)) or "" for text in distinct]
+        cells = Cells.of([[text] for text in ["", *texts]])[codes + 1, 0]
+        rows = self.body if labels.along == "rows" else np.full(len(cells), self.block.header_row)
+        header = column_letters(labels.columns[0]) if labels.columns else ""
+        [days], _ = settle_dates(
+            [Candidate(header, cells, rows + 1, read_dates(cells))], self.block.sheet, self.options
+        )
+        codes, distinct = pd.factorize(days)
+        written = as_timestamps(distinct).dt.strftime("%Y-%m-%d").astype("str")
+        return pd.Series(written.array.take(codes, allow_fill=True))
+
+    def title_days(self, place: Place) -> list[date]:
+        """A later block's notes have other dates, so only a cell shaped as the first block's counts there."""
+
+        def dated(block: Block) -> list[tuple[str, list[date]]]:
+            cells = [cell for cell in block.title.values() if matches(place.title or "*", as_text(cell))]
+            found = [
+                (_WRITTEN_DATE.sub("", plain(as_text(cell))), _days_in(cell, self.options)) for cell in cells
+            ]
+            return [(shape, days) for shape, days in found if days]
+
+        first = dated(self.first)
+        first = [(shape, days) for shape, days in first if not _OF_PRINTING.search(shape)] or first
+        own = [(shape, days) for shape, days in dated(self.block) if shape in dict(first)]
+        return sorted({day for _, days in own or first for day in days})
+
+
+def _one_day(reader: Reader, place: Place) -> str:
+    days = reader.title_days(place)
+    if len(periods := sorted({f"{day:%Y-%m}" for day in days})) != 1:
+        raise Undated(periods)
+    return f"{days[-1]:%Y-%m-%d}"
+
+
+class Undated(Exception):
+    """The title has no date, or dates of several `periods`."""
+
+    def __init__(self, periods: list[str]) -> None:
+        self.periods = periods
+
+    def refusal(self, table: str, sheet: str | None) -> Unreadable:
+        if self.periods:
+            found = message("layout.several_dates", table=table, periods=self.periods)
+        else:
+            found = message("layout.no_date", table=table)
+        return Unreadable(found + message("read.leave_one_date"), sheet)
+
+
+def _days_in(cell: Cell, options: Options) -> list[date]:
+    if isinstance(cell, str):
+        readings = [read_date(match[0]) for match in _WRITTEN_DATE.finditer(plain(cell))]
+    else:
+        readings = [] if isinstance(cell, int | float) else [read_date(cell)]
+    ways = [reading[::-1] if options.dates == "mdy" else reading for reading in readings]
+    return [day for usual, other in ways if (day := usual or other)]
+
+
+def _label(cell: Cell) -> str:
+    """Its text, unless it is or stands for a figure."""
+    is_words = isinstance(cell, str) and not is_missing(cell) and not is_error(cell)
+    return as_text(cell) if is_words and np.isnan(read_number(cell)).all() else ""
+
+
+def _joined(key: str, parts: list[pd.Series]) -> pd.Series:
+    joined = parts[-1]
+    for part in parts[-2::-1]:
+        joined = (part + (UNDER if key in ("account", "ratio", "series") else " ") + joined).fillna(joined)
+    return joined
+
+
+def _meaning(key: str, place: Place, typed: str, along: str) -> str | None:
+    """What `names` does not list keeps its own text, unless that could not stand as it is."""
+    text = re.sub(r"(?<=^[0-9])\.0$|(?<=[0-9]{2})\.0$", "", unmarked(typed))
+    if place.digits and text.isdigit():
+        text = text.zfill(place.digits)
+    if not (text := (taken(place.like, text) or "") if place.like else text):
+        return None
+    if (named := looked_up(place.names, text)) is not None:
+        return named or None
+    is_code = key == "currency" and along != "columns" and re.fullmatch("[A-Za-z]+", text)
+    return (
+        None
+        if place.names and key in ("ratio", "series", "currency") and not is_code
+        else place.prefix + text
+    )

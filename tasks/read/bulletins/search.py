@@ -1,0 +1,162 @@
+"""Which of a file's sheets hold each of a layout's tables."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from schemas.findings import Finding
+from schemas.patterns import matches, matches_any
+from schemas.settings.layout import Layout, Table
+from tasks.read.bulletins.blocks import Misfit, Progress, blocks_of
+from tasks.read.bulletins.figures import Figures, figures_of
+from tasks.read.bulletins.grids import Grid, grids_of
+from tasks.read.formats.pivot_caches import pivot_caches
+from tasks.read.formats.sheets import Member
+from tasks.read.sheet import Options, Sheet, Unreadable
+from tasks.read.values.numbers import read_numbers
+from tasks.text.messages import message
+
+_FULL = 0.8  # a condensed statement has less than this share of the full one's lines
+
+
+@dataclass
+class Search:
+    """`found` has each table's blocks, and `misfits` why each other sheet is not that table.
+
+    A `shared` table was found to be the very one that it continues.
+    """
+
+    layout: Layout
+    options: Options
+    found: dict[str, list[Figures]] = field(default_factory=dict)
+    misfits: list[tuple[str, Misfit]] = field(default_factory=list)
+    shared: set[str] = field(default_factory=set)
+    findings: list[Finding] = field(default_factory=list)
+
+    def run(self, members: Sequence[Member]) -> None:
+        """The first table, and those instead of it, come first: without one there is nothing more to do."""
+        first = next(iter(self.layout.tables))
+        for name, table in self.layout.tables.items():
+            if first in (name, table.instead_of):
+                self._search(name, table, members)
+        for name, table in self.layout.tables.items():
+            if first not in (name, table.instead_of) and self.standing_for(first):
+                self._search(name, table, members)
+
+    def standing_for(self, name: str) -> list[Figures]:
+        tables = self.layout.tables
+        return [
+            block
+            for key in tables
+            if name in (key, tables[key].instead_of)
+            for block in self.found.get(key, [])
+        ]
+
+    def nearest(self, name: str) -> tuple[str, Misfit] | None:
+        tables = self.layout.tables
+        of_table = [(key, misfit) for key, misfit in self.misfits if name in (key, tables[key].instead_of)]
+        return max(of_table, key=lambda pair: pair[1].progress, default=None)
+
+    def group_of(self, block: Figures) -> str | None:
+        """By its title, or the name of its total."""
+        if not self.layout.groups:
+            return None
+        entities = block.cells["bank"].dropna().unique() if "bank" in block.cells else []
+        texts = ["", *block.title, *(name for name in entities if matches_any(self.layout.totals, name))]
+        groups = self.layout.groups.items()
+        return next(
+            (name for name, group in groups if any(matches(group.when, text) for text in texts)), None
+        )
+
+    def _search(self, name: str, table: Table, members: Sequence[Member]) -> None:
+        main = self.standing_for(next(iter(self.layout.tables)))
+        for member in members:
+            # Each workbook in a ZIP is a bulletin of its own, but its text files make one between them.
+            own = [block for block in main if member.has(block.sheet)] or main
+            group = own[0].group if own else None
+            if table.groups and group not in table.groups:
+                continue
+            bases = self.standing_for(table.continues) if table.continues else []
+            bases = [block for block in bases if member.has(block.sheet)] or bases
+            if table.continues and not bases:
+                continue
+            blocks = list(
+                self._in_member(name, table, member, bases, is_hidden=bool(own) and own[0].sheet.is_hidden)
+            )
+            if table.pivot:  # one that lacks the sheet's own period is left over from another bulletin
+                blocks = [block for block in blocks if own and set(own[0].periods) <= set(block.periods)]
+            for block in blocks:
+                block.group = group if table.pivot or table.continues else self.group_of(blocks[0]) or group
+            self.found.setdefault(name, []).extend(blocks)
+
+    def _in_member(
+        self, name: str, table: Table, member: Member, bases: list[Figures], is_hidden: bool
+    ) -> Iterator[Figures]:
+        """Hidden sheets are often leftovers, and count only in a file whose first table is on one."""
+        sheets = list(pivot_caches(member.content, table.header)) if table.pivot else member.sheets
+        fits = list(self._fitting(name, table, [sheet for sheet in sheets if not sheet.is_hidden]))
+        if not fits and (is_hidden or name == next(iter(self.layout.tables))):
+            fits = list(self._fitting(name, table, [sheet for sheet in sheets if sheet.is_hidden]))
+        if table.one_sheet and fits:
+            fits = [_fullest(name, table, fits)]
+        for grids in fits:
+            if any(grids[0].sheet is base.sheet and table.header == base.table.header for base in bases):
+                self.shared.add(name)
+            else:
+                yield from (figures_of(name, table, grid, bases) for grid in grids)
+
+    def _fitting(self, name: str, table: Table, sheets: Sequence[Sheet]) -> Iterator[list[Grid]]:
+        for sheet in sheets:
+            try:
+                yield grids_of(blocks_of(sheet, table), table, self.options)
+            except Misfit as misfit:
+                self.misfits.append((name, misfit))
+                if table.sheet and misfit.key != "sheet":
+                    note = message(
+                        "layout.sheet_passed_over", key=f"tables.{name}.{misfit.key}", why=misfit.why
+                    )
+                    self.findings.append(misfit.finding("warning", note))
+
+
+def _fullest(name: str, table: Table, fits: list[list[Grid]]) -> list[Grid]:
+    """The sheet with most of the lines that the table `has`, passing over those of shares of a total."""
+
+    def fullness(grids: list[Grid]) -> int:
+        labels = {label for grid in grids for label in grid.line_labels()}
+        return sum(not table.has or matches_any(table.has, label) for label in labels)
+
+    fits = [grids for grids in fits if not _is_in_shares(grids[0])] or fits
+    best = max(fits, key=fullness)
+    for other in fits if not table.continues else ():
+        periods = best[0].periods, other[0].periods
+        if (
+            fullness(other) >= _FULL * fullness(best)
+            and len(periods[0]) == len(periods[1]) == 1
+            and periods[0] != periods[1]
+        ):
+            words = name.replace("_", " ")
+            note = message(
+                "layout.two_months",
+                table=words,
+                other=periods[1][0],
+                sheet=best[0].sheet.name,
+                period=periods[0][0],
+            )
+            raise Unreadable(note, other[0].sheet.name)
+    return best
+
+
+def _is_in_shares(grid: Grid) -> bool:
+    """Whether some row is 1, or 100, in every column, and nothing is much larger."""
+    amounts = read_numbers(grid.sheet.cells[np.ix_(grid.reader.body, grid.columns)]).values(True)
+    amounts = amounts[:, np.nan_to_num(amounts).any(axis=0)]
+    return amounts.shape[1] > 1 and any(
+        np.isclose(amounts, whole, rtol=1e-3).all(axis=1).any() and np.nanmedian(np.abs(amounts)) <= whole
+        for whole in (1, 100)
+    )
+
+
+def is_near(misfit: Misfit) -> bool:
+    """Whether the sheet has the table's whole header."""
+    return misfit.progress >= Progress.HEADER
