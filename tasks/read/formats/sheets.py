@@ -62,6 +62,8 @@ def members_of(content: bytes) -> list[Member]:
         members.append(Member(name, packed, sheets))
         if (cells := cells + sum(sheet.cells.codes.size for sheet in sheets)) > MOST_CELLS:
             raise too_many_cells(message("read.file_spans", cells=cells))
+    if not members:
+        raise Unreadable(message("read.empty_zip", suffixes=SUFFIXES[:-1]))
     return members
 
 

@@ -148,7 +148,7 @@ def cut(kind):
         ),
         *(pytest.param(cut(kind), "the workbook cannot be read", id=f"cut {kind}") for kind in WORKBOOKS),
         pytest.param(cut("parquet"), "the Parquet file is damaged", id="cut parquet"),
-        pytest.param(zipped("word/document.xml"), "the workbook cannot be read", id="another zip"),
+        pytest.param(zipped("word/document.xml"), "the ZIP has no table", id="another zip"),
         pytest.param(zipped("xl/workbook.bin"), "Save it as XLSX", id="xlsb"),
         pytest.param(
             b"period,bank,segment,gross\n2024-05,A,consumer,1\n", "no column provisions", id="column short"
