@@ -12,6 +12,7 @@ from schemas.identity import BankNames
 from schemas.settings.history import SettingsHistory
 from tasks.ingest.arrivals import Arrival
 from tasks.ingest.corrections import compare, overtaken, respelt
+from tasks.read.bulletins.reader import Bulletin
 from tasks.read.formats.sheets import SUFFIXES, file_bytes
 from tasks.read.sheet import Options, Unreadable
 from tasks.text.messages import message
@@ -41,6 +42,7 @@ class FileOutcome:
 
     `new_rejections` are those that no earlier command has met, and `is_stored` is whether the warehouse has
     any filing of the file. One that `is_old` has gone back to contents that a later version corrected.
+    A file that was only checked has its `bulletin`, if a layout read it.
     """
 
     name: str
@@ -55,6 +57,7 @@ class FileOutcome:
     stray: bool = False
     reinstated: bool = False
     filed: list[Filed] = field(default_factory=list)
+    bulletin: Bulletin | None = None
 
     def doubts(self) -> list[Finding]:
         """What is implausible in this file alone. A run judges all the filings in force."""
@@ -99,7 +102,7 @@ def check_files(
         yield (
             FileOutcome(file.name, stray=True)
             if _is_stray(file, reading)
-            else FileOutcome.of(file.name, reading)
+            else replace(FileOutcome.of(file.name, reading), bulletin=reading.bulletin)
         )
 
 

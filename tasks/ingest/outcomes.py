@@ -76,7 +76,7 @@ def printed_outcomes(outcomes: Iterable[FileOutcome], accepted: str, on_output: 
     say = print_result if on_output else print_notice
     told = []
     for outcome in outcomes:
-        told.append(replace(outcome, filed=[]))
+        told.append(replace(outcome, filed=[], bulletin=None))
         if outcome.stray:
             print_notice(f"Passed over, as not a table: {outcome.name}.")
         elif outcome.reinstated:
