@@ -31,8 +31,8 @@ def month_ends(series: pd.Series, last: int, months: int) -> Amounts:
     return values
 
 
-def held(values: Amounts, most: int | None = None) -> Amounts:
-    """Along the last axis, each gap takes the last value, for at most `most` steps."""
+def held(values: Amounts, most: int | Positions | None = None) -> Amounts:
+    """Along the last axis, each gap takes the last value, for at most `most` steps, which broadcasts."""
     steps = np.arange(values.shape[-1])
     source = np.maximum.accumulate(np.where(np.isnan(values), 0, steps), axis=-1)
     filled = np.take_along_axis(values, source, axis=-1)

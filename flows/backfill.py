@@ -35,7 +35,7 @@ def backfill_periods(
     workspace = Workspace.existing(root)
 
     def choose(planner: Planner) -> Agenda:
-        if not (periods := planner.periods(first, last)):
+        if not (periods := planner.calendar(first, last)):
             raise no_filings(planner, workspace, f"{first} to {last}")
         return Agenda(periods, planner.needed(dict.fromkeys(periods, models), force))
 

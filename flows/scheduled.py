@@ -14,7 +14,8 @@ from flows.backfill import backfill_periods
 from flows.runtime.calls import run_task
 from flows.stages import run_stages
 from schemas.errors import DONE, AguanteError, TransientError
-from schemas.periods import checked_period, shift
+from schemas.periods import checked_period, latest_due, shift
+from schemas.settings.history import read_settings
 from tasks.models.catalogue import chosen_models
 from tasks.stress.plan import Agenda, Planner, no_filings
 from tasks.text.console import print_result
@@ -69,9 +70,12 @@ def refresh(workspace: Workspace, period: str, problems: list[str]) -> State[lis
 
 @flow(name="aguante-scheduled", persist_result=False)
 def scheduled(workspace: str | None = None, period: str | None = None) -> None:
-    """Runs the month before the scheduled date, or `period`, and refreshes whatever else is stale."""
-    period = checked_period(period or shift(f"{runtime.flow_run.scheduled_start_time:%Y-%m}", -1))
+    """Runs the last period that ended before the scheduled date, or `period`, and whatever else is stale."""
     existing = Workspace.existing(_root(workspace))
+    if not period:
+        month = shift(f"{runtime.flow_run.scheduled_start_time:%Y-%m}", -1)
+        period = latest_due(month, read_settings(existing.settings_file).at(month).settings.frequency)
+    period = checked_period(period)
     if problems := run_task(refresh, existing, period, []).result():
         raise AguanteError(" ".join(problems))
     print_result(f"Published {period}: {existing.marts_file}")

@@ -3,10 +3,12 @@
 import calendar
 import re
 from datetime import date
+from typing import Any
 
 from schemas.errors import UsageError
 
 PERIOD_PATTERN = r"^(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])$"
+MONTHS_BETWEEN = {"monthly": 1, "quarterly": 3}  # two filings, by their frequency
 
 
 def checked_period(text: str) -> str:
@@ -26,6 +28,17 @@ def period_of(number: int) -> str:
 
 def shift(period: str, months: int) -> str:
     return period_of(month_number(period) + months)
+
+
+def next_due(month: Any, frequency: str) -> Any:
+    """The first month after this one, or after each of an array, for which a filing is due."""
+    step = MONTHS_BETWEEN[frequency]
+    return month + step - (month + 1) % step
+
+
+def latest_due(period: str, frequency: str) -> str:
+    """The period itself or, between two quarter-ends of a quarterly calendar, the earlier."""
+    return period_of(next_due(month_number(period), frequency) - MONTHS_BETWEEN[frequency])
 
 
 def last_day(period: str) -> date:

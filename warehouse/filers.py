@@ -22,5 +22,15 @@ def read_filers(connection: Connection) -> pd.DataFrame:
     return connection.execute(sql).df().astype("str")
 
 
+def read_bulletins(connection: Connection) -> pd.DataFrame:
+    """The period, file_id and bank of each statement that a layout read, even if it was then rejected."""
+    sql = """
+        SELECT DISTINCT period, file_id, owner AS bank FROM live_filings
+        WHERE layout IS NOT NULL AND form NOT IN ('banks', 'prices', 'series', 'ratios')
+        AND owner IS NOT NULL AND period IS NOT NULL
+    """
+    return connection.execute(sql).df().astype({"period": "str", "bank": "str"})
+
+
 def read_spellings(connection: Connection) -> pd.DataFrame:
     return connection.execute("SELECT bank, spelling FROM bank_names ORDER BY ALL").df().astype("str")

@@ -4,7 +4,13 @@ from aguante.liquidity.cash_flow import CashFlowTest, severities
 from aguante.liquidity.coverage import Coverage, capped_hqla, liquidity_coverage
 from aguante.liquidity.flows import DatedFlows
 from aguante.liquidity.lines import Lines
-from aguante.liquidity.resistance import BufferRules, liquidity_buffer, months_of_resistance, sight_runoff
+from aguante.liquidity.resistance import (
+    BufferRules,
+    liquidity_buffer,
+    months_of_resistance,
+    quarterly_sight_runoff,
+    sight_runoff,
+)
 from aguante.liquidity.stable_funding import StableFunding, stable_funding
 from aguante.liquidity.survival import Survival, survival_horizon
 
@@ -20,6 +26,7 @@ __all__ = [
     "liquidity_buffer",
     "liquidity_coverage",
     "months_of_resistance",
+    "quarterly_sight_runoff",
     "severities",
     "sight_runoff",
     "stable_funding",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aguante.arrays import Amounts, Fractions, ratio
+from aguante.monthly import held
 
 RUNOFF_CHANGES = 36
 FEWEST_CHANGES = 12
@@ -33,6 +34,23 @@ def sight_runoff(deposits: Amounts) -> Fractions:
     runoff = np.full(len(deposits), np.nan)
     runoff[enough] = np.nanstd(changes[enough], axis=1, ddof=1)
     return runoff
+
+
+def quarterly_sight_runoff(deposits: Amounts) -> Fractions:
+    """The same monthly figure, from the last 36 changes between filings that are up to three months apart.
+
+    `deposits` is as in `sight_runoff`. Log deposits are taken for a random walk with drift, so the variance
+    of a change grows with its months: for quarterly changes alone, this is their deviation over √3.
+    """
+    logs = np.log(np.where(deposits > 0, deposits, np.nan))
+    filed_in = np.where(np.isnan(logs), np.nan, np.arange(logs.shape[1]))
+    changes, months = (values[:, 1:] - held(values, 2)[:, :-1] for values in (logs, filed_in))
+    is_used = np.isfinite(changes)
+    is_used &= np.cumsum(is_used[:, ::-1], axis=1)[:, ::-1] <= RUNOFF_CHANGES
+    count = is_used.sum(axis=1)
+    drift = ratio(changes.sum(axis=1, where=is_used), months.sum(axis=1, where=is_used))
+    squares = ((changes - drift[:, np.newaxis] * months) ** 2 / months).sum(axis=1, where=is_used)
+    return np.where(count >= FEWEST_CHANGES, np.sqrt(squares / np.maximum(count - 1, 1)), np.nan)
 
 
 def months_of_resistance(

@@ -4,16 +4,16 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from schemas.forms import MONTHLY_FORMS
+from flows.commands.filers import show_filers
 from schemas.names import counted, listing
-from schemas.periods import shift
 from schemas.settings.history import read_settings
 from tasks.ingest.arrivals import find_arrivals
 from tasks.ingest.load import content_of
-from tasks.inputs.in_force import read_in_force
+from tasks.inputs.in_force import InForce, read_in_force
 from tasks.publish.record_marts import records_of
 from tasks.report.outdated import is_outdated
-from tasks.text.console import print_notice, print_result, print_table
+from tasks.text.bank_labels import BankLabels
+from tasks.text.console import print_notice, print_result
 from warehouse.migrate import open_warehouse
 from warehouse.query import read_marts
 from warehouse.workspace import Workspace, WorkspaceBusy
@@ -24,61 +24,37 @@ _MOST_ERRORS = 10
 
 
 def show_status(workspace: Workspace, period: str | None) -> None:
-    records = _records(workspace)
+    records, in_force = _records(workspace)
     if records is None or records["files"].empty:
         print_result(f"Nothing is loaded yet. Put the forms in {workspace.inbox}, then: aguante run")
     else:
-        _show_filers(records, period)
+        show_filers(records, in_force, period)
         _show_rejections(records)
         _show_published(records, workspace)
     _show_waiting(workspace, set() if records is None else set(records["files"]["checksum"]))
 
 
-def _records(workspace: Workspace) -> Records | None:
+def _records(workspace: Workspace) -> tuple[Records | None, InForce | None]:
+    """While another command writes, there are only the published records."""
     settings_history = read_settings(workspace.settings_file)
     if not workspace.warehouse_file.exists():
-        return None
+        return None, None
     try:
         with open_warehouse(workspace, wait=0) as connection:
-            return records_of(connection, read_in_force(connection, settings_history))
+            in_force = read_in_force(connection, settings_history)
+            return records_of(connection, in_force), in_force
     except WorkspaceBusy:
         if not workspace.marts_file.exists():
             raise
         print_notice("The workspace is being written to, so this is how it stood when last published.")
-        return read_marts(workspace.marts_file, ["files", "filings", "findings", "periods", "banks"])
-
-
-def _show_filers(records: Records, period: str | None) -> None:
-    filings = records["filings"]
-    filings = filings[filings["form"].isin(MONTHLY_FORMS) & (filings["status"] == "loaded")]
-    if filings.empty:
-        print_result("No bank has filed a monthly form.")
-        return
-    period = period or filings["period"].max()
-    now, before = (filings[filings["period"] == month] for month in (period, shift(period, -1)))
-    banks = records["banks"].astype({"until": "str"})
-    ended = set(banks.loc[banks["until"] < period, "bank"])
-    never = set(banks["bank"]) - set(filings["bank"])
-    filed = set(now["bank"])
-    print_result(
-        f"Filed for {period}: {counted(len(filed), 'bank')}. {listing(sorted(filed), _EVERY)}".rstrip()
-    )
-    rows = []
-    for form in (form for form in MONTHLY_FORMS if form in {*now["form"], *before["form"]}):
-        filers, earlier = (set(rows.loc[rows["form"] == form, "bank"]) for rows in (now, before))
-        rows.append([form, str(len(filers)), listing(sorted(earlier - filers - ended), _EVERY)])
-    if rows:
-        print_table(["form", "banks", f"filed it for {shift(period, -1)}, but not now"], rows, right=[1])
-    last = filings[filings["period"] < period].groupby("bank")["period"].max()
-    missing = [
-        f"{bank} (last filed {last[bank]})" if bank in last else bank
-        for bank in sorted({*last.index, *never} - filed - ended)
-    ]
-    print_result(f"Not filed for {period}: {listing(missing, _EVERY)}" if missing else "No bank is missing.")
+        return read_marts(
+            workspace.marts_file, ["files", "filings", "findings", "periods", "banks", "watchlist"]
+        ), None
 
 
 def _show_rejections(records: Records) -> None:
     files, filings, findings = records["files"], records["filings"], records["findings"]
+    names = BankLabels(records["banks"])
     outstanding = files[files["outstanding"]]
     print_result()
     if outstanding.empty:
@@ -91,13 +67,10 @@ def _show_rejections(records: Records) -> None:
             (findings["file_id"] == file.file_id).fillna(False) & (findings["severity"] == "error")
         ]
         mended = rejected[rejected["superseded"]]
-        errors = errors[
-            ~_labels(errors).isin(set(_labels(mended)) - set(_labels(rejected[~rejected["superseded"]])))
-        ]
-        print_result(
-            f"Rejected in {file.name}: "
-            f"{listing(_labels(rejected[~rejected['superseded']]).unique(), 50) or 'the whole file'}"
-        )
+        standing = rejected[~rejected["superseded"]]
+        errors = errors[~_labels(errors).isin(set(_labels(mended)) - set(_labels(standing)))]
+        whose = _labels(standing.assign(bank=names.of(standing["bank"]))).unique()
+        print_result(f"Rejected in {file.name}: {listing(whose, 50) or 'the whole file'}")
         for error in errors.head(_MOST_ERRORS).itertuples():
             parts = {"sheet": error.sheet, "row": error.row, "column": error.column_name}
             place = ", ".join(f"{word} {part}" for word, part in parts.items() if pd.notna(part))

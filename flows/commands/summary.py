@@ -1,6 +1,7 @@
 """The short table shown after a run, read back from the published marts."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import pandas as pd
@@ -9,13 +10,16 @@ from schemas.names import counted, listing
 from schemas.tables import table_of
 from tasks.models.base.headlines import Headline
 from tasks.models.catalogue import MODELS
+from tasks.publish.absences import coverage_gap, notices_among
 from tasks.store.differences import largest_first
+from tasks.text.bank_labels import BankLabels
 from tasks.text.console import print_answer, print_notice, print_result, print_table
 from tasks.text.language import Language
 from warehouse.query import Answer, read_marts
 from warehouse.workspace import Workspace
 
 _MOST_GROUPS = 4
+_MOST_GAPS = 30
 _MOST_WARNINGS = 5
 _MOST_WATCHED = 10
 _MOST_DIFFERENCES = 15
@@ -33,8 +37,9 @@ def show_headlines(
     }
     marts = read_marts(workspace.marts_file, sorted(names), period)
     status = marts["model_status"][marts["model_status"]["model"].isin(models)]
-    _tell_gaps(status)
-    _tell_warnings(marts["findings"])
+    labels = BankLabels(read_marts(workspace.marts_file, ["banks"])["banks"])
+    _tell_gaps(status, labels)
+    _tell_warnings(marts["findings"], labels)
 
     covered = status[status["status"] == "ok"]
     groups = sorted(covered.loc[covered["level"] == "group", "entity"].unique())
@@ -45,17 +50,23 @@ def show_headlines(
     rows = [
         row
         for headline in headlines
-        for row in _rows(headline, marts[table_of(headline.mart).name], aggregates)
+        for row in _rows(headline, marts[table_of(headline.mart).name], aggregates, labels)
     ]
     banks = covered.loc[covered["level"] == "bank", "entity"].nunique()
     print_result()
     print_result(f"{period}: {counted(banks, 'bank')}" + (f", amounts in {unit}" if unit else ""))
+    if lacking := coverage_gap(status[status["level"] == "system"]):
+        print_result(
+            f"The system's figures cover at most {lacking[0]:,} of the {lacking[1]:,} banks expected."
+        )
+    for notice in notices_among(marts["findings"])["message"]:
+        print_result(notice)
     if rows:
         header = ["", *(f"{name} " for _, name in aggregates), "weakest ", "bank"]
         print_table(header, rows, right=range(1, len(header) - 1))
         if any(cell.endswith("*") for row in rows for cell in row[1:-1]):
             print_result("* Estimated: it rests on an assumption, and is not a regulatory figure.")
-    _show_watchlist(marts["watchlist"])
+    _show_watchlist(marts["watchlist"], labels)
     print_result(f"Published: {workspace.marts_file}")
     for path in reports:
         print_result(f"Report: {path}")
@@ -71,11 +82,12 @@ def show_differences(what_if: Workspace) -> None:
         ["entity", "mart", "measure", "detail", "official", "what_if"]
     ]
     print_result(f"The largest of {counted(len(rows), 'difference')}, by relative change:")
-    print_answer(Answer.of(shown))
+    labels = BankLabels(read_marts(what_if.marts_file, ["banks"])["banks"])
+    print_answer(Answer.of(shown.assign(entity=labels.of(shown["entity"]))))
     print_result(f'All of them: aguante query {what_if.as_option} "SELECT * FROM differences"')
 
 
-def _show_watchlist(signals: pd.DataFrame) -> None:
+def _show_watchlist(signals: pd.DataFrame, labels: BankLabels) -> None:
     """The banks with the most kinds of signal come first."""
     marked = signals["signal"] + signals["basis"].map({"estimated": "*", "filed": ""}).astype("str")
     by_bank = sorted(marked.groupby(signals["entity"]).unique().items(), key=lambda item: -len(item[1]))
@@ -85,20 +97,22 @@ def _show_watchlist(signals: pd.DataFrame) -> None:
         + (" (* rests on an estimate)" if marked.str.endswith("*").any() else "")
     )
     for bank, names in by_bank[:_MOST_WATCHED]:
-        print_result(f"  {bank}: {', '.join(names)}")
+        print_result(f"  {labels(bank)}: {', '.join(names)}")
     if len(by_bank) > _MOST_WATCHED:
         print_result(f'  and {len(by_bank) - _MOST_WATCHED} more: aguante query "SELECT * FROM watchlist"')
     print_result()
 
 
-def _rows(headline: Headline, mart: pd.DataFrame, aggregates: list[tuple[str, str]]) -> Iterator[list[str]]:
+def _rows(
+    headline: Headline, mart: pd.DataFrame, aggregates: list[tuple[str, str]], labels: BankLabels
+) -> Iterator[list[str]]:
     for _, rows in headline.figures(mart).groupby([*headline.by, "period"]):
         pooled = [
             _cell(headline, rows[(rows["level"] == level) & (rows["entity"] == name)])
             for level, name in aggregates
         ]
         label = _ENGLISH.headline(headline.name, rows.iloc[0][list(headline.by)].to_dict())
-        yield [label, *pooled, *_weakest(headline, rows)]
+        yield [label, *pooled, *_weakest(headline, rows, labels)]
 
 
 def _cell(headline: Headline, rows: pd.DataFrame) -> str:
@@ -107,30 +121,32 @@ def _cell(headline: Headline, rows: pd.DataFrame) -> str:
     return _ENGLISH.number(value, headline.style) + ("*" if rows["basis"].iloc[0] == "estimated" else " ")
 
 
-def _weakest(headline: Headline, rows: pd.DataFrame) -> list[str]:
+def _weakest(headline: Headline, rows: pd.DataFrame, labels: BankLabels) -> list[str]:
     banks = rows[rows["level"] == "bank"].dropna(subset="value")
     if headline.worst is None or (values := banks["value"]).nunique() < 2:
         return ["", ""]
     worst = banks[values == (values.min() if headline.worst == "lowest" else values.max())]
-    return [_cell(headline, worst), listing(worst["entity"], most=1)]
+    return [_cell(headline, worst), listing(labels.of(worst["entity"]), most=1)]
 
 
-def _tell_gaps(status: pd.DataFrame) -> None:
+def _tell_gaps(status: pd.DataFrame, labels: BankLabels) -> None:
+    """Failures come first."""
     banks = status[status["level"] == "bank"]
+    every = banks["entity"].nunique()
     gaps = banks[banks["status"] != "ok"].groupby(["status", "reason", "model"])["entity"].agg(tuple)
-    for (outcome, reason, entities), rows in gaps.reset_index().groupby(["status", "reason", "entity"]):
-        whom = (
-            listing(entities)
-            if len(entities) < banks["entity"].nunique() or len(entities) == 1
-            else "every bank"
-        )
+    alike = gaps.reset_index().groupby(["status", "reason", "entity"])
+    for (outcome, reason, entities), rows in islice(alike, _MOST_GAPS):
+        whom = "every bank" if 1 < len(entities) == every else listing(labels.of(entities))
         print_notice(f"{outcome}: {', '.join(rows['model'])} for {whom}. {reason}")
+    if (more := len(alike) - _MOST_GAPS) > 0:
+        print_notice(f'{counted(more, "more reason")}: aguante query "SELECT * FROM model_status"')
 
 
-def _tell_warnings(findings: pd.DataFrame) -> None:
+def _tell_warnings(findings: pd.DataFrame, labels: BankLabels) -> None:
     """Those of loading a file were told then."""
-    warnings = findings.loc[(findings["severity"] == "warning") & findings["file_id"].isna(), "message"]
-    for message in warnings.drop_duplicates().head(_MOST_WARNINGS):
-        print_notice(f"warning: {message}")
-    if (more := warnings.nunique() - _MOST_WARNINGS) > 0:
+    warnings = findings[(findings["severity"] == "warning") & findings["file_id"].isna()]
+    warnings = warnings.drop_duplicates("message")
+    for warning in warnings.head(_MOST_WARNINGS).itertuples():
+        print_notice(f"warning: {labels.in_message(warning.message, warning.bank)}")
+    if (more := len(warnings) - _MOST_WARNINGS) > 0:
         print_notice(f'{counted(more, "more warning")}: aguante query "SELECT * FROM findings"')

@@ -32,7 +32,9 @@ class EntityResult(Result):
     entity: str = column("The bank, the group, or system")
     bank_group: str = column("The group of a bank, in this period", nullable=True)
     banks: int = column("How many banks the row covers", ge=0)
-    banks_expected: int = column("Those, and the ones that filed the month before and have not ended", ge=0)
+    banks_expected: int = column(
+        "Those, and the ones that have filed before, are due again and have not ended", ge=0
+    )
 
 
 def identity(statement: str) -> Callable[[Any], Any]:

@@ -165,8 +165,11 @@ class BankList(pa.DataFrameModel):
     bank: str = column("The bank's identifier: the entity of its results")
     name: str = column("Its full name", nullable=True)
     bank_group: str = column("Its latest group; results carry the group of their own period", nullable=True)
-    until: str = column("Its last period, if it has ended", nullable=True)
+    until: str = column(
+        "Its last period, if it has ended or its regulator's bulletin has dropped it", nullable=True
+    )
     aliases: str = column("The other spellings that mean it, separated by |", nullable=True)
+    frequency: str = column("How often it files now: monthly or quarterly")
 
     class Config:
         name = "banks"

@@ -1,20 +1,23 @@
 """Who the banks are in each period: their groups, and whether they have filed or were expected to."""
 
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from schemas.names import name_key
-from schemas.periods import month_number, shift
+from schemas.periods import latest_due, month_number, period_of, shift
 from schemas.settings.history import SettingsHistory
+from tasks.inputs.attendance import NEVER, Attendance, Standing
 from tasks.inputs.roster import Member, Roster
+from tasks.text.bank_labels import is_code
 
 
 @dataclass(frozen=True)
 class Rosters:
-    """The banks that filed in the period, or in the one before and have not ended.
+    """The banks that filed in the period, and those that are missing from it.
 
     `with_delisted` adds those that have ever had prices and have not ended.
     """
@@ -24,36 +27,81 @@ class Rosters:
 
 
 @dataclass(frozen=True)
+class _Era:
+    """What the `banks` form says between two of its changes, by bank."""
+
+    groups: dict[str, str]
+    ends: dict[str, str]
+    frequencies: dict[str, str]
+    once_quarterly: set[str]
+
+
+@dataclass(frozen=True)
 class BankRegister:
-    """`listed` is the `banks` form in force; `filers` has period, bank, form and status."""
+    """`listed` is the `banks` form in force. `filers` and `bulletins` are as `Attendance` takes them."""
 
     listed: pd.DataFrame
     filers: pd.DataFrame
+    bulletins: pd.DataFrame
     spellings: pd.DataFrame
     settings_history: SettingsHistory
 
     @cached_property
+    def _attendance(self) -> Attendance:
+        return Attendance(self.filers, self.bulletins)
+
+    @cached_property
+    def _banks(self) -> pd.Index:
+        """Those that have filed or are listed."""
+        return self._attendance.banks.union(self.listed["bank"].unique()).sort_values().rename("bank")
+
+    @cached_property
     def _by_date(self) -> pd.DataFrame:
-        """Undated rows first, then by period. Each group keeps its first spelling."""
-        rows = self.listed.sort_values(["file_id", "row"])
-        key = rows["bank_group"].map(name_key, na_action="ignore").astype("str")
-        rows = rows.assign(bank_group=rows["bank_group"].groupby(key, dropna=False).transform("first"))
-        return rows.sort_values("period", na_position="first", kind="stable")
+        """The pack's rows, the undated, and then the rest by period. Each group keeps its first spelling."""
+        known = {name_key(bank): entry for bank, entry in self.settings_history.registry.banks.items()}
+        entries = ((bank, known.get(name_key(bank))) for bank in (self._banks if known else ()))
+        of_pack = pd.DataFrame(
+            [(bank, entry.name, entry.group) for bank, entry in entries if entry],
+            columns=["bank", "name", "bank_group"],
+            dtype="str",
+        )
+        listed = self.listed.sort_values(["file_id", "row"])
+        rows = pd.concat([listed.assign(layer=1), of_pack.assign(layer=0)], ignore_index=True)
+        groups = rows["bank_group"]
+        key = groups.map({group: name_key(group) for group in groups.dropna().unique()}).astype("str")
+        rows = rows.assign(bank_group=groups.groupby(key, dropna=False).transform("first"))
+        return rows.sort_values(["layer", "period"], na_position="first", kind="stable")
+
+    def _rows_by(self, period: str | None) -> pd.DataFrame:
+        return self._by_date if period is None else self._by_date[~(self._by_date["period"] > period)]
 
     def attributes(self, period: str | None = None) -> pd.DataFrame:
-        """Each bank's name, bank_group and until: the latest that any row gives by then."""
-        rows = self._by_date
-        rows = rows if period is None else rows[~(rows["period"] > period)]
-        return rows.groupby("bank")[["name", "bank_group", "until"]].last().astype("str")
+        """Each bank's name, bank_group, until and frequency: the latest that any row gives by then."""
+        columns = ["name", "bank_group", "until", "frequency"]
+        return self._rows_by(period).groupby("bank")[columns].last().astype("str")
 
     def periods(self) -> list[str]:
         """Those with bank data."""
         return sorted(self._loaded["period"].unique())
 
+    def statement_periods(self) -> list[str]:
+        """Those with more than prices or a bulletin's ratios."""
+        return [period_of(month) for month in self._attendance.statement_months.tolist()]
+
     def latest_period(self) -> str | None:
-        """Prices run ahead of the filings, so they count only where there is nothing else."""
-        monthly = self._loaded[self._loaded["form"] != "prices"]
-        return max((monthly if len(monthly) else self._loaded)["period"], default=None)
+        """Prices and a bulletin's ratios may run ahead, so they count only where there is nothing fuller."""
+        attendance = self._attendance
+        for months in (attendance.statement_months, attendance.ratio_months):
+            if len(months):
+                return period_of(int(months[-1]))
+        return max(self.periods(), default=None)
+
+    def is_between_quarters(self, period: str) -> bool:
+        """Whether the workspace is quarterly, and this a month in between that has nothing but prices."""
+        attendance = self._attendance
+        return latest_due(
+            period, self.settings_history.at(period).settings.frequency
+        ) != period and month_number(period) not in (*attendance.statement_months, *attendance.ratio_months)
 
     @cached_property
     def _loaded(self) -> pd.DataFrame:
@@ -84,59 +132,126 @@ class BankRegister:
         return self.listed["period"].fillna("").groupby(self.listed["file_id"]).min().to_dict()
 
     @cached_property
-    def _eras(self) -> tuple[list[str], dict[int, tuple[dict[str, str], dict[str, str]]]]:
+    def _eras(self) -> tuple[list[str], dict[int, _Era]]:
         """The periods in which the `banks` form changes, and room for what holds between them."""
         return sorted(self.listed["period"].dropna().unique()), {}
 
-    def _groups_and_ends(self, period: str) -> tuple[dict[str, str], dict[str, str]]:
+    def _era(self, period: str) -> _Era:
         starts, known = self._eras
         if (era := bisect_right(starts, period)) not in known:
             attributes = self.attributes(period)
-            known[era] = attributes["bank_group"].dropna().to_dict(), attributes["until"].dropna().to_dict()
+            rows = self._rows_by(period)
+            known[era] = _Era(
+                attributes["bank_group"].dropna().to_dict(),
+                attributes["until"].dropna().to_dict(),
+                attributes["frequency"].dropna().to_dict(),
+                set(rows.loc[rows["frequency"] == "quarterly", "bank"].unique()),
+            )
         return known[era]
 
     def groups(self, period: str) -> dict[str, str]:
-        return self._groups_and_ends(period)[0]
+        return self._era(period).groups
 
     def overstayed(self, period: str) -> dict[str, str]:
         """The banks that have filed for a period after their last, each with that."""
-        ends = self._groups_and_ends(period)[1]
+        ends = self._era(period).ends
         filed = self._filed.get((period, "loaded"), {})
         return {bank: ends[bank] for bank in filed if ends.get(bank, period) < period}
 
+    @cached_property
+    def _filers(self) -> list[str]:
+        return self._attendance.banks.tolist()
+
+    def _standing(self, period: str) -> Standing:
+        usual = self.settings_history.at(period).settings.frequency
+        frequencies = self._era(period).frequencies
+        is_quarterly = np.array([frequencies.get(bank, usual) == "quarterly" for bank in self._filers], bool)
+        return self._attendance.standing(month_number(period), is_quarterly)
+
+    def _those(self, flags: np.ndarray) -> set[str]:
+        return {self._filers[at] for at in np.flatnonzero(flags).tolist()}
+
+    def _quarterly(self, period: str, banks: set[str]) -> frozenset[str]:
+        """Those that file quarterly, or once did."""
+        era = self._era(period)
+        so_far = (dated.settings for dated in self.settings_history.dated if dated.start <= period)
+        was_usual = any(settings.frequency == "quarterly" for settings in so_far)
+        return frozenset(
+            (banks & era.once_quarterly) | (banks - era.frequencies.keys() if was_usual else set())
+        )
+
+    def _late(self, period: str, missing: set[str], filed: set[str]) -> set[str]:
+        """The missing banks of each group that publishes later and has not `filed` at all."""
+        later = {name_key(group) for group in self.settings_history.at(period).settings.publishes_later}
+        groups = self.groups(period)
+        silent = {group for group in set(groups.values()) if name_key(group) in later}
+        silent -= {groups.get(bank) for bank in filed} if silent else set()
+        return {bank for bank in missing if groups.get(bank) in silent}
+
     def rosters(self, period: str) -> Rosters:
         settings = self.settings_history.at(period).settings
-        groups, ends = self._groups_and_ends(period)
+        month = month_number(period)
+        groups = self.groups(period)
+        standing = self._standing(period)
         now, rejected = (self._filed.get((period, status), {}) for status in ("loaded", "rejected"))
-        before = self._filed.get((shift(period, -1), "loaded"), {})
         outside = {name_key(group) for group in settings.outside_system}
         left_out = {group for group in set(groups.values()) if name_key(group) in outside}
-        has_forms = any(forms != ["prices"] for forms in now.values())
+        ended = {bank for bank, until in self._era(period).ends.items() if until < period}
+        ended |= self._those((standing.dropped < month) & ~standing.has_statements)
+        expected = self._those(standing.is_expected) - ended
+        missing = self._those(standing.is_missing) - ended
+        late = self._late(period, missing, self._those(standing.has_statements) | rejected.keys())
+        missing -= late
+        between = (
+            self._those((standing.due > month) & (standing.due < NEVER) & ~standing.has_statements) - ended
+        )
 
         def member(bank: str) -> Member:
-            is_expected = bank in before and ends.get(bank, period) >= period
-            has_lapsed = has_forms and now.get(bank) == ["prices"] and before.get(bank) != ["prices"]
             group = groups.get(bank)
             refused = tuple(rejected.get(bank, ()))
-            is_missing = is_expected and (bank not in now or has_lapsed)
-            return Member(group, group not in left_out, bank in now, is_expected, is_missing, refused)
+            return Member(
+                group, group not in left_out, bank in now, bank in expected, bank in missing, refused
+            )
 
-        banks = {*now, *rejected, *(bank for bank in before if ends.get(bank, period) >= period)}
-        listed = {
-            bank for bank, since in self._listed_since.items() if since <= period <= ends.get(bank, period)
-        }
-        files = frozenset(file_id for file_id, since in self._files.items() if since <= period)
-        current = Roster({bank: member(bank) for bank in sorted(banks)}, files)
-        if listed <= banks:
-            return Rosters(current, current)
-        return Rosters(current, Roster({bank: member(bank) for bank in sorted(banks | listed)}, files))
+        def members(banks: set[str]) -> dict[str, Member]:
+            return {bank: member(bank) for bank in sorted(banks)}
+
+        banks = {*now, *rejected, *missing}
+        absent = sorted(missing | late | between)
+        last = standing.last[self._attendance.banks.get_indexer(absent)].tolist()
+        previous = max((earlier for earlier in self._months if earlier < month), default=0)
+        current = Roster(
+            members(banks),
+            frozenset(file_id for file_id, since in self._files.items() if since <= period),
+            late=members(late),
+            between=members(
+                {bank for bank in between - rejected.keys() if now.get(bank, ["prices"]) == ["prices"]}
+            ),
+            last_filed=dict(zip(absent, map(period_of, last), strict=True)),
+            dropped=frozenset(missing & self._those(standing.dropped == month) - rejected.keys()),
+            missing_before=frozenset(missing & self._those(standing.due <= previous)),
+            quarterly=self._quarterly(period, self._those(standing.is_known)),
+            frequency=settings.frequency,
+        )
+        listed = {bank for bank, since in self._listed_since.items() if since <= period} - ended
+        return Rosters(
+            current, current if listed <= banks else replace(current, members=members(banks | listed))
+        )
+
+    def _dropped_for_good(self) -> pd.Series:
+        """The last period of each bank that a bulletin has dropped, and that has not come back."""
+        standing = self._standing(shift(max(self.periods(), default="2000-01"), 1))
+        is_gone = standing.dropped < NEVER
+        return pd.Series(map(period_of, standing.last[is_gone]), self._attendance.banks[is_gone], "str")
 
     def bank_list(self) -> pd.DataFrame:
-        """The `banks` mart."""
-        banks = pd.Index(sorted({*self.listed["bank"], *self._loaded["bank"]}), name="bank", dtype="str")
+        """The `banks` mart. A bank that a bulletin shows by its name has that name."""
+        banks = self._banks
         rows = self.attributes().reindex(banks)
-        known = {name_key(bank): entry.name for bank, entry in self.settings_history.registry.banks.items()}
-        rows["name"] = rows["name"].fillna(banks.to_series().map(name_key).map(known).astype("str"))
+        named = [bank for bank in self._attendance.in_bulletins if not is_code(bank)]
+        rows["name"] = rows["name"].fillna(pd.Series(named, named, "str"))
+        rows["until"] = rows["until"].fillna(self._dropped_for_good())
+        rows["frequency"] = rows["frequency"].fillna(self.settings_history.latest.frequency)
         declared = self.listed.assign(spelling=self.listed["aliases"].str.split("|")).explode("spelling")
         others = pd.concat([self.spellings, declared[["bank", "spelling"]].dropna().astype("str")])
         others = others.assign(spelling=others["spelling"].str.strip()).drop_duplicates()

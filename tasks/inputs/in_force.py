@@ -20,7 +20,7 @@ from tasks.validate.rates import missing_rates
 from warehouse.accounts import read_accounts, read_accounts_by_currency
 from warehouse.connection import Connection
 from warehouse.currencies import read_rates_used, read_unconverted, resolve_currencies
-from warehouse.filers import read_filers, read_spellings
+from warehouse.filers import read_bulletins, read_filers, read_spellings
 from warehouse.in_force import (
     WarehouseVersion,
     read_form,
@@ -80,7 +80,13 @@ def read_in_force(
     indexes = {name: _indexed(FORMS[name], forms.pop(name)) for name in list(forms)}  # each is freed in turn
     indexes[BALANCE_BY_CURRENCY] = _indexed(FORMS["balance"], sides)
     listed = read_form(connection, FORMS["banks"])
-    register = BankRegister(listed, read_filers(connection), read_spellings(connection), settings_history)
+    register = BankRegister(
+        listed,
+        read_filers(connection),
+        read_bulletins(connection),
+        read_spellings(connection),
+        settings_history,
+    )
     findings += _merged(read_merged_filings(connection)) + missing_rates(read_unconverted(connection))
     return InForce(settings_history, register, indexes, findings, currency_files)
 

@@ -1,14 +1,11 @@
 """The marts that say what is filed, what was found and what is stale."""
 
-from collections.abc import Iterator
-
 import pandas as pd
 
-from schemas.findings import Finding
-from schemas.periods import shift
 from tasks.inputs.in_force import InForce
+from tasks.publish.absences import absences, undeclared_quarters
 from tasks.stress.plan import Planner
-from tasks.text.messages import message
+from tasks.text.bank_labels import BankLabels
 from tasks.validate.plausibility import implausible
 from warehouse.connection import Connection
 from warehouse.loading import findings_frame
@@ -20,23 +17,15 @@ def records_of(connection: Connection, in_force: InForce) -> dict[str, pd.DataFr
     records = read_records(connection)
     planner = Planner.of(connection, in_force)
     forms = {name: form_index.rows for name, form_index in in_force.indexes.items()}
-    findings = [*in_force.findings, *implausible(forms), *_unexpected(planner)]
+    banks = in_force.register.bank_list()
+    labels = BankLabels(banks)
+    findings = [*in_force.findings, *implausible(forms), *undeclared_quarters(in_force)]
+    findings += [finding for period in planner.stored for finding in absences(in_force, period, labels)]
     found = [records["findings"], findings_frame(findings)]
     return records | {
         "findings": pd.concat([rows for rows in found if len(rows)] or found[:1]).reindex(
             columns=found[0].columns
         ),
         "periods": planner.states(),
-        "banks": in_force.register.bank_list(),
+        "banks": banks,
     }
-
-
-def _unexpected(planner: Planner) -> Iterator[Finding]:
-    """Banks that are missing, and those that should be."""
-    for period in planner.stored:
-        for bank in planner.in_force.rosters(period).current.missing:
-            note = message("publish.bank_missing", bank=bank, before=shift(period, -1), period=period)
-            yield Finding("warning", note, bank=bank, period=period)
-        for bank, until in planner.in_force.register.overstayed(period).items():
-            note = message("publish.bank_ended", bank=bank, until=until, period=period)
-            yield Finding("warning", note, bank=bank, period=period)

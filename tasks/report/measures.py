@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -72,10 +73,12 @@ class Measure:
         value, basis = history[self.report.period]
         previous = self._previous(level, entity)
         change = _change(say, value - history[previous][0], style) if previous else ""
-        if change and previous and previous != shift(self.report.period, -1):
+        step = self.report.step(level, entity)
+        if change and previous and previous != shift(self.report.period, -step):
             change += f" {say('report.since', month=say.month(previous))}"
         line = _spark(
-            {month_number(period): figure for period, (figure, _) in history.items() if figure == figure}
+            {month_number(period): figure for period, (figure, _) in history.items() if figure == figure},
+            step,
         )
         return Reading(say.number(value, style), change, basis == "estimated", line)
 
@@ -168,9 +171,10 @@ def _change(say: Language, moved: float, style: Style) -> str:
     return say("report.points", change=figure) if style == "percent" else figure
 
 
-def _spark(history: dict[int, float]) -> str:
-    """A gap in the months breaks the line. It spans at least a fifth of the level, so noise stays flat."""
-    if not any(month - 1 in history for month in history):
+def _spark(history: dict[int, float], step: int) -> str:
+    """A gap of over `step` months breaks the line. It spans at least a fifth of the level, to hide noise."""
+    joined = {month for before, month in pairwise(sorted(history)) if month - before <= step}
+    if not joined:
         return ""
     width, height = _SPARK
     first = min(history)
@@ -182,5 +186,5 @@ def _spark(history: dict[int, float]) -> str:
     for month, value in sorted(history.items()):
         x = width * (month - first) / months
         y = height * (0.5 - (value - (low + high) / 2) / span)
-        path += f"{'L' if month - 1 in history else 'M'}{x:.0f} {y:.1f}h0"
+        path += f"{'L' if month in joined else 'M'}{x:.0f} {y:.1f}h0"
     return path

@@ -7,6 +7,7 @@ import pandas as pd
 
 from tasks.models.base.headlines import Signal
 from tasks.models.catalogue import MODELS, in_display_order
+from tasks.publish.absences import coverage_gap, notices_among
 from tasks.report.model_parts import caveats_of
 from tasks.report.published import Published, banks_of, star
 from tasks.stress.watchlist import SIGNALS
@@ -35,7 +36,7 @@ def watchlist(report: Published) -> Iterator[str]:
     say = report.say
     for signal, rows in _worst_signals(report):
         names = [
-            row["entity"]
+            report.labels(row["entity"])
             + (f" ({_figures(say, signal, row)['value']})" if signal.shows_figures else "")
             + star(row["basis"])
             for row in rows
@@ -69,11 +70,22 @@ def gaps(report: Published) -> Iterator[str]:
     def models(names: Any) -> str:
         return ", ".join(say.name("model", name) for name in in_display_order(set(names)))
 
+    def names(entities: pd.Series) -> str:
+        return listing(say, report.labels.of(entities.unique()), _MOST_NAMES)
+
+    if lacking := coverage_gap(report.of_whole(status)):
+        yield say(
+            "gap.some_banks",
+            whole=report.name(*report.whole),
+            now=say.number(lacking[0], "days"),
+            expected=say.number(lacking[1], "days"),
+        )
+    yield from _worded(say, notices_among(report.marts["findings"]), "message").values()
     if len(failed := banks[banks["status"] == "failed"]):
         yield say(
             "gap.failed",
             models=models(failed["model"]),
-            banks=listing(say, failed["entity"].unique(), _MOST_NAMES),
+            banks=names(failed["entity"]),
         )
     if state["stale"]:
         yield say("gap.closed_stale" if state["closed"] else "gap.stale")
@@ -81,7 +93,7 @@ def gaps(report: Published) -> Iterator[str]:
     if len(
         rejected := filings.loc[(filings["status"] == "rejected") & ~filings["superseded"], "bank"].dropna()
     ):
-        yield say("gap.rejected", banks=listing(say, rejected.unique(), _MOST_NAMES))
+        yield say("gap.rejected", banks=names(rejected))
     files = report.marts["files"]
     if len(unread := files.loc[files["outstanding"] & files["form"].isna(), "name"]):
         yield say("gap.unreadable", files=listing(say, unread, 3))
@@ -94,7 +106,7 @@ def gaps(report: Published) -> Iterator[str]:
         yield say(
             "gap.skipped",
             models=models(skipped["model"]),
-            banks=listing(say, skipped["entity"].unique(), _MOST_NAMES),
+            banks=names(skipped["entity"]),
         )
     if estimated := set(status.loc[status["basis"] == "estimated", "model"]):
         yield say("gap.estimated", models=models(estimated))
@@ -117,7 +129,7 @@ def reasons(report: Published) -> list[list[str]]:
             say(f"status.{status}"),
             say("report.every_bank")
             if 1 < len(names) == banks["entity"].nunique()
-            else listing(say, names, 12),
+            else listing(say, report.labels.of(names), 12),
             worded[reason],
         ]
         for (status, reason, names), models in left_out.reset_index().groupby(["status", "reason", "entity"])
@@ -127,7 +139,9 @@ def reasons(report: Published) -> list[list[str]]:
 def warnings(report: Published) -> list[str]:
     findings: pd.DataFrame = report.marts["findings"]
     findings = findings[findings["severity"] != "info"].sort_values("severity", kind="stable")
-    return list(_worded(report.say, findings, "message").values())
+    banks = dict(zip(findings["message"], findings["bank"], strict=True))
+    worded = _worded(report.say, findings, "message")
+    return [report.labels.in_message(text, banks[english]) for english, text in worded.items()]
 
 
 def _worded(say: Language, rows: pd.DataFrame, column: str) -> dict[str, str]:

@@ -16,6 +16,8 @@ from tasks.text.language import Language
 from warehouse.workspace import Workspace
 
 _MOST_AGGREGATES = 6
+_MOST_PAGES = 1000  # a larger system has pages for these alone:
+_WEAKEST, _LARGEST = 200, 50
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,17 @@ def rendered(report: Published) -> str:
     measures = worst_cases(every)
     status = report.marts["model_status"]
     groups = banks_of(status).groupby("entity")["bank_group"].first().fillna("").to_dict()
+    names = report.marts["banks"].set_index("bank")["name"].dropna().to_dict()
     covered = status[(status["status"] == "ok") & (status["level"] != "bank")]
     aggregates = covered.sort_values(["level", "entity"], ascending=[False, True])
+    banks = sorted(
+        groups,
+        key=lambda bank: (
+            -len(signals.get(bank, ())),
+            -sum(measure.shades.get(bank, 0) for measure in measures),
+            bank,
+        ),
+    )
     with house_style():
         sections = list(_sections(report, every))
     environment = Environment(
@@ -65,21 +76,24 @@ def rendered(report: Published) -> str:
         aggregates=list(dict.fromkeys(zip(aggregates["level"], aggregates["entity"], strict=True)))[
             :_MOST_AGGREGATES
         ],
-        banks=sorted(
-            groups,
-            key=lambda bank: (
-                -len(signals.get(bank, ())),
-                -sum(measure.shades.get(bank, 0) for measure in measures),
-                bank,
-            ),
-        ),
+        banks=banks,
+        paged=_with_pages(report, banks),
         groups=groups,
-        names=report.marts["banks"].set_index("bank")["name"].dropna().to_dict(),
+        names={bank: name for bank, name in names.items() if name not in report.labels(bank)},
         signals=signals,
         notices=notices,
         appendix=appendix,
         most_rows=MOST_ROWS,
     )
+
+
+def _with_pages(report: Published, banks: list[str]) -> set[str]:
+    """`banks` has the weakest first."""
+    if len(banks) <= _MOST_PAGES:
+        return set(banks)
+    indicators = banks_of(report.marts["indicators"])
+    assets = indicators[indicators["indicator"] == "total_assets"].sort_values("value", ascending=False)
+    return {*banks[:_WEAKEST], *assets["entity"].head(_LARGEST)}
 
 
 def _sections(report: Published, every: list[Measure]) -> Iterator[Section]:

@@ -11,11 +11,12 @@ import pandas as pd
 
 from schemas.marts.base import Result
 from schemas.marts.records import Filings, Findings, Periods, Revisions, Runs
-from schemas.periods import shift
+from schemas.periods import MONTHS_BETWEEN, shift
 from schemas.settings.history import SettingsHistory, settings_history_of
 from schemas.settings.packs import OWN_PACK
 from schemas.tables import Table, table_of
 from tasks.models.catalogue import in_display_order, result_tables
+from tasks.text.bank_labels import BankLabels
 from tasks.text.language import Language
 from warehouse.query import reading_marts
 
@@ -92,9 +93,28 @@ class Published:
     def of_whole(self, rows: pd.DataFrame) -> pd.DataFrame:
         return rows[(rows["level"] == self.whole[0]) & (rows["entity"] == self.whole[1])]
 
+    def step(self, level: str, entity: str) -> int:
+        """The months from one of an entity's periods to the next."""
+        frequency = self._frequencies.get(entity) if level == "bank" else None
+        return MONTHS_BETWEEN[frequency or self.settings().get("frequency", "monthly")]
+
+    @cached_property
+    def _frequencies(self) -> dict[str, str]:
+        return (
+            self.marts["banks"]
+            .set_index("bank")
+            .reindex(columns=["frequency"])["frequency"]
+            .dropna()
+            .to_dict()
+        )
+
+    @cached_property
+    def labels(self) -> BankLabels:
+        return BankLabels(self.marts["banks"])
+
     def name(self, level: str, entity: str) -> str:
         if level == "bank":
-            return entity
+            return self.labels(entity)
         return (
             self.say("report.system")
             if level == "system"

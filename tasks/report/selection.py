@@ -35,7 +35,7 @@ def paths(
     """The named curves, and those behind them. `weakness` is by bank, and lowest for the weakest."""
     order = weakness.sort_values(kind="stable").index[: _MOST_NAMED + _MOST_BEHIND]
     by_bank = dict(iter(banks_of(rows[rows["entity"].isin(order)]).groupby("entity")))
-    banks = [(bank, path(by_bank[bank])) for bank in order if bank in by_bank]
+    banks = [(report.labels(bank), path(by_bank[bank])) for bank in order if bank in by_bank]
     whole = (report.name(*report.whole), path(report.of_whole(rows)))
     return [whole, *banks[:_MOST_NAMED]], [values for _, values in banks[_MOST_NAMED:]]
 

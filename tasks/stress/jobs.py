@@ -8,7 +8,7 @@ from typing import Any
 from aguante import __version__
 from aguante.arrays import Positions
 from schemas.names import series_key
-from schemas.periods import month_number
+from schemas.periods import MONTHS_BETWEEN, month_number
 from schemas.settings.history import DatedSettings
 from tasks.inputs.form_index import FormIndexes, Selection, narrowed
 from tasks.inputs.in_force import InForce
@@ -63,7 +63,7 @@ def jobs_of(period: str, in_force: InForce, names: Collection[str]) -> list[Mode
     for model in (model for model in RUN_ORDER if model.name in wanted):
         roster = rosters.with_delisted if model.includes_delisted else rosters.current
         needs = model.needs(dated_settings.settings)
-        selections, digests = _select(needs, period, roster.banks, in_force)
+        selections, digests = _select(needs, period, roster, in_force)
         groups = in_force.register.groups(period) if any(need.departed for need in needs) else {}
         series_names, named = _series_names(needs, period, in_force)
         parts = [
@@ -78,6 +78,7 @@ def jobs_of(period: str, in_force: InForce, names: Collection[str]) -> list[Mode
             ),
             repr(named),
             *digests,
+            *([roster.calendar_digest] if roster.calendar_digest and _reads_history(needs) else []),
             *(jobs[name].fingerprint for name in model.follows(dated_settings.settings)),
         ]
         jobs[model.name] = ModelJob(
@@ -90,17 +91,22 @@ def digest(parts: Iterable[str]) -> str:
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()
 
 
+def _reads_history(needs: Iterable[Need]) -> bool:
+    return any(need.months != 1 and need.form != "series" for need in needs)
+
+
 def _select(
-    needs: Iterable[Need], period: str, banks: frozenset[str], in_force: InForce
+    needs: Iterable[Need], period: str, roster: Roster, in_force: InForce
 ) -> tuple[tuple[Selection, ...], list[str]]:
     last = month_number(period)
+    step = MONTHS_BETWEEN["quarterly" if roster.quarterly else "monthly"]
     selections = []
     digests = []
     picked = dict[str, Positions]()
     for need in needs:
         form_index = in_force.indexes[need.form]
-        first = 0 if need.months is None else last + 1 - need.months
-        whose = None if need.departed or need.form == "series" else banks
+        first = 0 if need.months is None else last - (need.months - 1) * (step if need.in_filings else 1)
+        whose = None if need.departed or need.form == "series" else roster.banks
         labels = None if need.items is None else frozenset(need.items)
         if need.form == "series" and labels is not None:
             labels = frozenset(map(series_key, labels))
@@ -110,7 +116,7 @@ def _select(
             first = last + 1
         elif need.for_banks_with and need.form != "series":
             whose = in_force.indexes[need.for_banks_with].banks.found(picked[need.for_banks_with])
-        if need.least_periods and in_force.register.periods_between(first, last) < need.least_periods:
+        if need.least_periods and in_force.register.periods_between(first, last) < need.least_periods // step:
             first = last + 1
             whose = frozenset()
         selections.append(Selection(need.form, first, last, whose, labels))

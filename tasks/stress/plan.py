@@ -56,6 +56,13 @@ class Planner:
         every = {*self.in_force.register.periods(), *self.stored}
         return sorted(period for period in every if first <= period <= last)
 
+    def calendar(self, first: str, last: str) -> list[str]:
+        """Those that a backfill runs. In a quarterly system, prices alone make no period between quarters."""
+        is_between = self.in_force.register.is_between_quarters
+        return [
+            period for period in self.periods(first, last) if period in self.stored or not is_between(period)
+        ]
+
     def plan(self, period: str, models: Collection[str], force: bool = False) -> PeriodPlan:
         """The models that have never run, are stale, or failed."""
         stored = self.stored.get(period, {})
@@ -104,8 +111,9 @@ class Planner:
 
 
 def no_filings(planner: Planner, workspace: Workspace, when: str) -> AguanteError:
-    periods = planner.in_force.register.periods()
-    if not periods:
+    register = planner.in_force.register
+    periods = [period for period in register.periods() if not register.is_between_quarters(period)]
+    if not (periods := periods or register.periods()):
         return AguanteError(
             f"No bank's figures are loaded. Put the forms in {workspace.inbox}, and run again."
         )
@@ -114,4 +122,10 @@ def no_filings(planner: Planner, workspace: Workspace, when: str) -> AguanteErro
         if len(periods) <= 8
         else f"{len(periods)} periods from {periods[0]} to {periods[-1]}"
     )
-    return AguanteError(f"No bank has a filing in force for {when}. There are filings for {known}.")
+    is_quarterly = planner.in_force.settings_history.at(when).settings.frequency == "quarterly"
+    hint = (
+        " Banks file quarterly here: a period is a March, June, September or December."
+        if is_quarterly
+        else ""
+    )
+    return AguanteError(f"No bank has a filing in force for {when}.{hint} There are filings for {known}.")

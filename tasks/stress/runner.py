@@ -58,7 +58,11 @@ def outcome_of(model: Model[Any], inputs: Inputs, run_id: str) -> Outcome[Any]:
     """All banks at once; if that breaks, each alone, and then all those that did not break."""
     log = ModelLog(inputs.roster)
     for bank, member in inputs.roster.members.items():
-        if not (member.filed or model.includes_delisted):
+        if model.includes_delisted:
+            continue
+        if bank in inputs.roster.between:
+            log.skip(bank, message("stress.nothing_due", period=inputs.period))
+        elif not member.filed:
             log.skip(bank, message("stress.no_filing", period=inputs.period))
     outcome = _attempt(model, inputs, run_id, log.copy())
     if isinstance(outcome, Message):

@@ -1,14 +1,16 @@
 """The rows of `model_status`: for every bank, group and the system, whether a model has a result."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import pyarrow.compute as pc
 
 from schemas.messages import Message
+from tasks.inputs.roster import Roster
 from tasks.models.base.entities import ENTITY_COLUMNS
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Rows, Tables, columns_of, entities_in, rows_from
-from tasks.text.messages import listed, message
+from tasks.text.messages import joined, listed, message
 
 
 def status_rows(model: str, log: ModelLog, tables: Tables) -> Rows:
@@ -20,13 +22,25 @@ def status_rows(model: str, log: ModelLog, tables: Tables) -> Rows:
     for aggregate, banks in roster.aggregates.items():
         left_out = [bank for bank in banks if bank in log.set_aside]
         covered = len(banks) - len(left_out)
-        expected = covered + sum(roster[bank].expected for bank in left_out)
+        expected = covered + sum(roster[bank].expected for bank in left_out) + len(roster.late_in(aggregate))
         verdict, reason = log.aggregates.get(aggregate) or _of_aggregate(log, left_out, covered)
+        if notes := list(_absent(roster, aggregate)):
+            reason = joined([reason, *notes] if reason else notes)
         rows.append((*aggregate, None, covered, expected, verdict, *_columns(reason)))
     estimated = _estimated(tables)
     basis = ["estimated" if row[:2] in estimated else "filed" for row in rows]
     names = [*ENTITY_COLUMNS, "status", "reason", "reason_key", "reason_values"]
     return rows_from({**columns_of(names, rows), "basis": basis, "model": model})
+
+
+def _absent(roster: Roster, aggregate: tuple[str, str]) -> Iterator[Message]:
+    """Whom a group or the system lacks, whatever the model."""
+    if missing := sum(roster[bank].missing for bank in roster.aggregates[aggregate]):
+        yield message("stress.missing", n=missing)
+    if late := roster.late_in(aggregate):
+        yield message("stress.late", groups=sorted({str(roster.late[bank].group) for bank in late}))
+    if between := [bank for bank in roster.between_in(aggregate) if bank not in roster.members]:
+        yield message("stress.between_quarters", banks=listed(between))
 
 
 def _columns(reason: Message | None) -> tuple[str | None, ...]:

@@ -18,8 +18,9 @@ class Need:
 
     `items` narrows them to some items, ratios or series, and `series_named_in` to the series that another
     form names. `for_banks_with` narrows them to the banks that have another form. Those of `departed` banks
-    count too, if asked for. A history is not read at all while it has fewer than `least_periods`. A model
-    that `checks_names` is told which series exist.
+    count too, if asked for. A history is not read at all while it has fewer than `least_periods`, or a third
+    of that where banks file quarterly; there, one that is counted `in_filings` reaches three times as far. A
+    model that `checks_names` is told which series exist.
     """
 
     form: str
@@ -30,6 +31,7 @@ class Need:
     departed: bool = False
     least_periods: int = 0
     checks_names: bool = False
+    in_filings: bool = False
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ class Entities:
         for (level, name), of_aggregate in roster.aggregates.items():
             if covered := sorted(position[bank] for bank in of_aggregate if bank in position):
                 expected = sum(bank in position or roster[bank].expected for bank in of_aggregate)
-                rows.append((level, name, None, len(covered), expected))
+                rows.append((level, name, None, len(covered), expected + len(roster.late_in((level, name)))))
                 members += covered
         entity = np.repeat(np.arange(len(rows)), [row[3] for row in rows] or 0)
         table = rows_from(columns_of(ENTITY_COLUMNS, rows))

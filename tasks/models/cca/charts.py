@@ -32,7 +32,7 @@ def charts(report: Published) -> Iterator[Chart]:
         axes,
         [
             (say("chart_word.daily"), _by_day(report.of_whole(daily))),
-            (say.label("distance_3m"), _by_month(whole, "distance_3m")),
+            (say.label("distance_3m"), _by_period(report, whole, "distance_3m")),
         ],
         first=drawing.BLUE,
     )
@@ -44,7 +44,7 @@ def charts(report: Published) -> Iterator[Chart]:
     weakness = banks_of(today).set_index("entity")["distance"]
     is_monthly = len(whole) > 3
     rows, path = (
-        (report.history["cca"], lambda of_entity: _by_month(of_entity, "distance"))
+        (report.history["cca"], lambda of_entity: _by_period(report, of_entity, "distance"))
         if is_monthly
         else (daily, _by_day)
     )
@@ -56,7 +56,9 @@ def charts(report: Published) -> Iterator[Chart]:
     if is_monthly:
         axes = drawing.plane(say, "percent", "")
         drawing.curves(
-            axes, [(name, _by_month(whole, column)) for column, name in names.items()], first=drawing.BLUE
+            axes,
+            [(name, _by_period(report, whole, column)) for column, name in names.items()],
+            first=drawing.BLUE,
         )
         drawing.over_time(axes)
         yield finished("big_bank", axes.figure)
@@ -70,12 +72,15 @@ def charts(report: Published) -> Iterator[Chart]:
         yield finished("big_bank", drawing.stacked(table, say, "percent", side_by_side=True))
 
 
-def _by_month(rows: pd.DataFrame, column: str) -> pd.Series:
-    """With a gap for each month that is not published."""
-    return rows.set_index("date")[column].sort_index().asfreq("ME")
+def _by_period(report: Published, rows: pd.DataFrame, column: str) -> pd.Series:
+    """With a gap for each period that is not published."""
+    values = rows.set_index("date")[column].sort_index()
+    ends = values.asfreq("ME").index
+    return values.reindex(values.index.union(ends[ends.month % report.step("system", "system") == 0]))
 
 
 def _by_day(rows: pd.DataFrame) -> pd.Series:
+    rows = rows.sort_values("period").drop_duplicates("trading_date", keep="last")
     values = rows.set_index("trading_date")["distance"].sort_index()
     gaps = values.index[values.index.to_series().diff() > pd.Timedelta(days=10)] - pd.Timedelta(days=1)
     return values.reindex(values.index.union(gaps))

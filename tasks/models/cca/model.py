@@ -10,6 +10,7 @@ from aguante.arrays import Amounts, Fractions, ratio
 from aguante.market import ewma_beta, lagged_correlations, lrmes, srisk
 from aguante.monthly import months_of
 from schemas.marts.market import Cca, CcaDaily, NplCorrelation, SystemicRisk, Volatility
+from schemas.periods import latest_due, month_number, shift
 from schemas.settings.sections import Settings
 from tasks.models.base.declaration import Model, Need, TablesAndView
 from tasks.models.base.entities import Entities
@@ -23,6 +24,7 @@ from tasks.models.cca.garch import fit_volatilities
 from tasks.models.cca.listings import QUARTER_DAYS, Listing, big_bank, listings_of
 from tasks.models.lcr.model import LCR
 from tasks.models.shared.daily_series import days_of, unfit
+from tasks.models.shared.quarterly_filers import through_the_quarter
 from tasks.text.messages import Text, message
 
 _LAGS = 12
@@ -167,9 +169,9 @@ def _daily(inputs: Inputs, view: MarketView) -> Rows:
         "distance": claims.distance,
         "pd": claims.pd,
     }
-    return view.entities.rows_by(
-        view.estimated, (months_of(days) == inputs.month) & (claims.assets > 0), columns
-    )
+    first = month_number(latest_due(shift(inputs.period, -1), inputs.roster.frequency)) + 1
+    is_in_period = ~np.isnat(days) & (months_of(days) >= first)
+    return view.entities.rows_by(view.estimated, is_in_period & (claims.assets > 0), columns)
 
 
 def _npl_correlation(inputs: Inputs, view: MarketView) -> Rows:
@@ -181,11 +183,16 @@ def _npl_correlation(inputs: Inputs, view: MarketView) -> Rows:
     tables = []
     estimated = view.estimated | inputs.estimated(entities.banks, "loans").to_numpy()
     for segment, rows in loans.dropna(subset="nonperforming").groupby("segment"):
-        bad, gross = (
-            entities.sum_known(inputs.history(rows, column, entities.banks, distance.shape[1]))
+        filed = [
+            inputs.history(rows, column, entities.banks, distance.shape[1])
             for column in ("nonperforming", "gross")
+        ]
+        bad, gross = (
+            entities.sum_known(through_the_quarter(amounts, entities.banks, inputs.roster))
+            for amounts in filed
         )
-        correlation = lagged_correlations(distance, ratio(bad, gross), _LAGS)
+        npl_ratio = np.where(entities.any(np.isfinite(filed[0])), ratio(bad, gross), np.nan)
+        correlation = lagged_correlations(distance, npl_ratio, _LAGS)
         columns = {"segment": segment, "lag": np.arange(-_LAGS, _LAGS + 1), "correlation": correlation}
         tables.append(entities.rows_by(estimated, ~np.isnan(correlation), columns))
     return stacked(tables)

@@ -16,6 +16,7 @@ from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.shared.money_shares import HELD_MONTHS, SHARES, latest
 from tasks.models.shared.monthly_series import variable_of
+from tasks.models.shared.quarterly_filers import through_the_quarter
 from tasks.text.messages import listed, message
 
 COVER = "short_term_cover"
@@ -26,11 +27,15 @@ FEWEST_MONTHS = 36
 
 @dataclass(frozen=True)
 class GroupHistory:
-    """Banks by months, from the group's first month in the window. Only usable ratios are here."""
+    """Banks by months, from the group's first month in the window. Only usable ratios are here.
+
+    `ratios` are as filed. In `standing`, a quarterly filer's also hold for the two months that follow.
+    """
 
     name: str
     banks: list[str]
     ratios: dict[str, Amounts]
+    standing: dict[str, Amounts]
     regressors: dict[str, Amounts]
     assets: Amounts
     estimated: set[str]
@@ -41,10 +46,14 @@ class GroupHistory:
 
     def unweighted(self, name: str) -> np.ndarray:
         """The months in which a bank has the ratio, and no total assets."""
-        return (np.isfinite(self.ratios[name]) & ~(self.assets > 0)).sum(axis=0) > 0
+        return (np.isfinite(self._pooled(name)) & ~(self.assets > 0)).sum(axis=0) > 0
+
+    def _pooled(self, name: str) -> Amounts:
+        """A month in which no bank filed the ratio is no observation."""
+        return np.where(np.isfinite(self.ratios[name]).any(axis=0), self.standing[name], np.nan)
 
     def mean(self, name: str) -> Amounts:
-        values = self.ratios[name]
+        values = self._pooled(name)
         weights = np.where(np.isfinite(values), np.where(self.unweighted(name), 1, self.assets), 0)
         return ratio(np.nansum(values * weights, axis=0), weights.sum(axis=0))
 
@@ -62,9 +71,10 @@ def group_histories(inputs: Inputs, log: ModelLog) -> Iterator[GroupHistory]:
     regressors = list(dict.fromkeys(term("ratio", name) for name in settings.bank_variables))
     tables, guesses = _ratios(inputs, banks, [*RATIOS, *regressors])
     assets = held(_table(inputs, "balance", "total_assets", banks)[0], HELD_MONTHS)
+    standing = [through_the_quarter(tables[name], banks, inputs.roster) for name in RATIOS]
+    has_ratio = np.isfinite(standing).any(axis=0)
     for group in sorted(groups):
-        has = np.any([np.isfinite(tables[name]) for name in RATIOS], axis=0)
-        has &= np.array([inputs.groups[bank] == group for bank in banks], bool)[:, np.newaxis]
+        has = has_ratio & np.array([inputs.groups[bank] == group for bank in banks], bool)[:, np.newaxis]
         if has.any(axis=0).sum() < FEWEST_MONTHS:
             continue
         window = np.flatnonzero(has.any(axis=1)), slice(int(has.any(axis=0).argmax()), None)
@@ -73,7 +83,10 @@ def group_histories(inputs: Inputs, log: ModelLog) -> Iterator[GroupHistory]:
             name: _cleaned(inputs, log, group, members, name, values[window])
             for name, values in tables.items()
         }
-        if dropped := [name for name, values in usable.items() if not mostly_known(values)]:
+        filled = {
+            name: through_the_quarter(values, members, inputs.roster) for name, values in usable.items()
+        }
+        if dropped := [name for name, values in filled.items() if not mostly_known(values)]:
             log.note(
                 "info",
                 message("fund.ratios_dropped", ratios=listed(dropped), group=group),
@@ -82,6 +95,7 @@ def group_histories(inputs: Inputs, log: ModelLog) -> Iterator[GroupHistory]:
             group,
             members,
             {name: usable[name] for name in RATIOS if name not in dropped},
+            {name: filled[name] for name in RATIOS if name not in dropped},
             {name: usable[name] for name in regressors if name not in dropped},
             assets[window],
             {name for name in tables if guesses[name][window].any()},
@@ -118,7 +132,7 @@ def _ratios(
 def _cleaned(
     inputs: Inputs, log: ModelLog, group: str, banks: list[str], name: str, values: Amounts
 ) -> Amounts:
-    is_absurd = outliers(values) & mostly_known(values)
+    is_absurd = outliers(values) & mostly_known(through_the_quarter(values, banks, inputs.roster))
     for bank in np.flatnonzero(is_absurd.any(axis=1)):
         months = [
             period_of(inputs.month + 1 - values.shape[1] + int(at)) for at in np.flatnonzero(is_absurd[bank])

@@ -3,7 +3,13 @@
 import numpy as np
 
 from aguante.arrays import ratio
-from aguante.liquidity import BufferRules, liquidity_buffer, months_of_resistance, sight_runoff
+from aguante.liquidity import (
+    BufferRules,
+    liquidity_buffer,
+    months_of_resistance,
+    quarterly_sight_runoff,
+    sight_runoff,
+)
 from aguante.liquidity.resistance import RUNOFF_CHANGES
 from schemas.marts.liquidity import LiquidityResistance
 from tasks.models.base.declaration import Model, Need
@@ -21,6 +27,7 @@ _ITEMS = (
     "sight_deposits",
 )
 _MONTHS = RUNOFF_CHANGES + 1
+_QUARTERS_MONTHS = 3 * RUNOFF_CHANGES + 1
 
 
 def run(inputs: Inputs, log: ModelLog) -> Tables:
@@ -30,9 +37,10 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     settings = inputs.settings.resistance
     banks = log.banks
     balance = inputs.forms["balance"]
-    measured = sight_runoff(
-        inputs.history(balance[balance["item"] == "sight_deposits"], "amount", banks, _MONTHS)
-    )
+    deposits = inputs.history(balance[balance["item"] == "sight_deposits"], "amount", banks, _QUARTERS_MONTHS)
+    measured = sight_runoff(deposits)
+    is_quarterly = np.array([bank in inputs.roster.quarterly for bank in banks])
+    measured[is_quarterly] = quarterly_sight_runoff(deposits[is_quarterly])
     runoff = np.where(np.isnan(measured), settings.fallback_sight_runoff, measured)
 
     entities = Entities.of(inputs.roster, banks)
@@ -67,7 +75,10 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
 
 RESISTANCE = Model(
     name="resistance",
-    reads=(Need("balance", items=_ITEMS), Need("balance", months=_MONTHS, items=("sight_deposits",))),
+    reads=(
+        Need("balance", items=_ITEMS),
+        Need("balance", months=_MONTHS, items=("sight_deposits",), in_filings=True),
+    ),
     settings=("resistance",),
     writes=(LiquidityResistance,),
     run=run,

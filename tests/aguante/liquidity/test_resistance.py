@@ -9,7 +9,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from aguante.liquidity import BufferRules, liquidity_buffer, months_of_resistance, sight_runoff
+from aguante.liquidity import (
+    BufferRules,
+    liquidity_buffer,
+    months_of_resistance,
+    quarterly_sight_runoff,
+    sight_runoff,
+)
 
 QUICK = settings(derandomize=True, deadline=None, max_examples=50, database=None)
 
@@ -109,3 +115,34 @@ def test_the_runoff_matches_a_plain_loop(seed, months, share_missing):
         known = [change for change in changes if not np.isnan(change)]
         expected.append(stdev(known) if len(known) >= 12 else nan)
     assert sight_runoff(deposits) == pytest.approx(expected, nan_ok=True)
+
+
+def at_quarter_ends(deposits):
+    return [amount for filed in deposits for amount in (nan, nan, filed)]
+
+
+def test_quarterly_changes_give_their_deviation_over_the_root_of_three():
+    deposits = np.array([at_quarter_ends([1e9, *seesaw(36)]), at_quarter_ends([nan] * 26 + seesaw(11))])
+    expected = [0.1 * sqrt(36 / 35) / sqrt(3), nan]
+    assert quarterly_sight_runoff(deposits) == pytest.approx(expected, nan_ok=True)
+
+
+def test_quarter_ends_recover_the_monthly_deviation_of_a_random_walk():
+    deposits = np.exp(np.random.default_rng(0).normal(0.01, 0.04, (2000, 109)).cumsum(axis=1))
+    deposits[:, np.arange(109) % 3 != 0] = nan
+    assert np.sqrt(np.mean(quarterly_sight_runoff(deposits) ** 2)) == pytest.approx(0.04, rel=0.01)
+
+
+@given(st.lists(st.floats(1, 1e6) | st.sampled_from([nan, 0.0]), min_size=30, max_size=70))
+def test_filings_at_any_intervals_agree_with_a_plain_loop(deposits):
+    filed = [(month, amount) for month, amount in enumerate(deposits) if amount > 0]
+    steps = [(np.log(b / a), end - start) for (start, a), (end, b) in pairwise(filed) if end - start <= 3][
+        -36:
+    ]
+    expected = nan
+    if len(steps) >= 12:
+        drift = sum(change for change, _ in steps) / sum(months for _, months in steps)
+        expected = sqrt(
+            sum((change - drift * months) ** 2 / months for change, months in steps) / (len(steps) - 1)
+        )
+    assert quarterly_sight_runoff(np.array([deposits])) == pytest.approx([expected], nan_ok=True, abs=1e-9)

@@ -159,3 +159,27 @@ def test_the_funds_assets_limit_a_drawing_however_old_they_are(study, day, basis
     told = study.run("fund")
     assert study.pairs("SELECT basis, usable FROM fund_needs WHERE entity = 'A'") == {basis: 3}
     assert (f"ends on {day}" in told) == (basis == "estimated")
+
+
+@pytest.mark.parametrize("quarterly", [["A", "B", "C"], ["C"]])
+def test_quarterly_filers_give_the_same_response_and_no_jumps(study, quarterly):
+    """The cover moves only at quarter-ends, and C's is far above the others'."""
+    rate = np.repeat(0.05 + 0.01 * np.sin(np.arange(21)), 3)[1:61]
+    study.file("series.csv", series(MONTHS, rate=rate))
+    rows = [
+        (f"{month:%Y-%m}", bank, "short_term_cover", level - 2 * value)
+        for bank, level in {"A": 0.5, "B": 0.52, "C": 0.6}.items()
+        for month, value in zip(MONTHS[2:], rate[2:], strict=True)
+        if bank not in quarterly or month.month % 3 == 0
+    ]
+    study.file("ratios.csv", pd.DataFrame(rows, columns=["period", "bank", "ratio", "value"]))
+    needs(study, banks="ABC")
+    study.file(
+        "quarterly.csv", "bank,group,frequency\n" + "".join(f"{bank},big,quarterly\n" for bank in quarterly)
+    )
+    study.settings('fund.variables.rate = { transform = "level" }')
+    study.run("fund")
+    fit = study.row("FROM fund_regressions WHERE variable = 'rate'")
+    assert (fit["coefficient"], fit["adjusted_r2"]) == pytest.approx((-2, 1))
+    drop = study.row("FROM fund_needs WHERE scenario = 'historical' AND entity = 'A'")["cover_drop"]
+    assert drop == pytest.approx(2 * max(rate[8:] - rate[2:-6]))

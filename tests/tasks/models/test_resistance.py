@@ -42,3 +42,21 @@ def test_the_system_pools_the_forms_and_adds_up_the_withdrawals(ran):
     assert set(ran) == {"OLD", "NEW", "system"}
     assert system["buffer"] == pytest.approx(230 * 1.4)
     assert system["sight_runoff"] * 1500 == pytest.approx(1000 * ran["OLD"]["sight_runoff"] + 10)
+
+
+@pytest.mark.parametrize("declared_in", ["settings", "banks"])
+def test_forty_quarters_give_a_measured_runoff_once_they_are_declared(study, declared_in):
+    quarters = list(SIGHT.values())[:40]
+    rows = [f"{shift('2014-06', 3 * at)},A,sight_deposits,{amount!r}" for at, amount in enumerate(quarters)]
+    study.file(
+        "balance.csv",
+        "period,bank,item,amount\n" + "\n".join(rows + [f"2024-03,A,{item},1" for item in ITEMS]),
+    )
+    if declared_in == "settings":
+        study.settings('frequency = "quarterly"')
+    else:
+        study.file("banks.csv", "bank,frequency\nA,quarterly\n")
+    study.run("resistance")
+    changes = [math.log(now / before) for before, now in itertools.pairwise(quarters)][-36:]
+    row = study.row("FROM liquidity_resistance WHERE level = 'bank'")
+    assert (row["sight_runoff"], row["basis"]) == (pytest.approx(statistics.stdev(changes) / 3**0.5), "filed")
