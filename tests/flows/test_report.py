@@ -181,10 +181,12 @@ def test_each_headline_signal_and_chart_is_worded_in_each_language(system, model
     for key, title, reading in charts:
         assert re.fullmatch(pattern(f"chart.{key}"), title)
         assert re.fullmatch(pattern(f"reading.{key}"), reading)
+    names = pd.DataFrame({"bank": ["A", "B"], "name": None})
     for signal in model.signals:
         fired = {"signal": signal.name, "detail": "x", "value": 0.5, "threshold": 1.0, "basis": "filed"}
         for kind, banks in (("watch_one", ["A"]), ("watch_many", ["A", "B"])):
-            report = Published(LAST, say, {"watchlist": pd.DataFrame({"entity": banks, **fired})}, {})
+            marts = {"watchlist": pd.DataFrame({"entity": banks, **fired}), "banks": names}
+            report = Published(LAST, say, marts, {})
             [sentence] = notices.watchlist(report)
             assert re.match(pattern(f"{kind}.{signal.name}"), sentence)
         assert re.fullmatch(pattern(f"signal.{signal.name}"), notices.signals_by_bank(report)["A"][0])
