@@ -37,7 +37,7 @@ def show_filers(records: Mapping[str, pd.DataFrame], in_force: InForce | None, p
     labels = BankLabels(records["banks"])
     now, earlier = filings[filings["period"] == period], filings[filings["period"] < period]
     filed = sorted(now["bank"].unique())
-    names = listing(labels.of(filed), _MOST_NAMES)
+    names = _some(labels.of(filed))
     print_result(f"Filed for {period}: {counted(len(filed), 'bank')}. {names}".rstrip())
     last = earlier.groupby("bank")["period"].max()
     _show_forms(now, earlier.merge(last[last.index.isin(filed)].reset_index()), labels)
@@ -58,12 +58,17 @@ def show_filers(records: Mapping[str, pd.DataFrame], in_force: InForce | None, p
     if absent.dropped:
         print_result(
             f"Not filed for {period}, and taken to have ended, since the bulletin has dropped them: "
-            f"{listing(with_last(absent.dropped), _MOST_NAMES)}"
+            f"{_some(with_last(absent.dropped))}"
         )
     for notice in absent.notices:
         print_result(notice)
     if not (missing or absent.dropped):
         print_result("No other bank is missing." if absent.late_groups else "No bank is missing.")
+
+
+def _some(names: list[str]) -> str:
+    """All of them or, if they are too many to read, the first few."""
+    return listing(names, _MOST_NAMES) if len(names) <= _MOST_NAMES else listing(names)
 
 
 def _show_forms(now: pd.DataFrame, before: pd.DataFrame, labels: BankLabels) -> None:
@@ -72,7 +77,7 @@ def _show_forms(now: pd.DataFrame, before: pd.DataFrame, labels: BankLabels) -> 
     for form in MONTHLY_FORMS:
         filers, earlier = (set(rows.loc[rows["form"] == form, "bank"]) for rows in (now, before))
         if filers or earlier:
-            rows.append([form, f"{len(filers):,}", listing(labels.of(sorted(earlier - filers)), _MOST_NAMES)])
+            rows.append([form, f"{len(filers):,}", _some(labels.of(sorted(earlier - filers)))])
     if rows:
         print_table(["form", "banks", "filed it last time, and now only other forms"], rows, right=[1])
 

@@ -10,7 +10,7 @@ from schemas.names import counted, listing
 from schemas.tables import table_of
 from tasks.models.base.headlines import Headline
 from tasks.models.catalogue import MODELS
-from tasks.publish.absences import coverage_gap, notices_among
+from tasks.publish.absences import coverage_gap, filers_among, notices_among
 from tasks.store.differences import largest_first
 from tasks.text.bank_labels import BankLabels
 from tasks.text.console import print_answer, print_notice, print_result, print_table
@@ -132,11 +132,12 @@ def _weakest(headline: Headline, rows: pd.DataFrame, labels: BankLabels) -> list
 def _tell_gaps(status: pd.DataFrame, labels: BankLabels) -> None:
     """Failures come first."""
     banks = status[status["level"] == "bank"]
-    every = banks["entity"].nunique()
+    wholes = {"every bank": set(banks["entity"].unique()), "every bank that filed": filers_among(banks)}
     gaps = banks[banks["status"] != "ok"].groupby(["status", "reason", "model"])["entity"].agg(tuple)
     alike = gaps.reset_index().groupby(["status", "reason", "entity"])
     for (outcome, reason, entities), rows in islice(alike, _MOST_GAPS):
-        whom = "every bank" if 1 < len(entities) == every else listing(labels.of(entities))
+        whole = (name for name, those in wholes.items() if len(those) > 1 and those == set(entities))
+        whom = next(whole, None) or listing(labels.of(entities))
         print_notice(f"{outcome}: {', '.join(rows['model'])} for {whom}. {reason}")
     if (more := len(alike) - _MOST_GAPS) > 0:
         print_notice(f'{counted(more, "more reason")}: aguante query "SELECT * FROM model_status"')

@@ -75,6 +75,12 @@ def coverage_gap(status: pd.DataFrame) -> tuple[int, int] | None:
     return (banks, expected) if banks < expected else None
 
 
+def filers_among(status: pd.DataFrame) -> set[str]:
+    """From the banks' rows of `model_status`, those that have a filing for the period."""
+    absent = status.loc[status["reason_key"].isin(["stress.no_filing", "stress.nothing_due"]), "entity"]
+    return set(status["entity"].unique()) - set(absent.unique())
+
+
 def undeclared_quarters(in_force: InForce) -> Iterator[Finding]:
     """Filings at quarter-ends alone, from banks that are all taken for monthly."""
     periods = in_force.register.statement_periods()

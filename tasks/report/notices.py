@@ -8,7 +8,7 @@ import pandas as pd
 
 from tasks.models.base.headlines import Signal
 from tasks.models.catalogue import MODELS, in_display_order
-from tasks.publish.absences import coverage_gap, notices_among
+from tasks.publish.absences import coverage_gap, filers_among, notices_among
 from tasks.report.model_parts import caveats_of
 from tasks.report.published import Published, banks_of, star
 from tasks.stress.watchlist import SIGNALS
@@ -133,13 +133,17 @@ def reasons(report: Published) -> list[list[str]]:
     banks_left_out = banks[banks["status"] != "ok"]
     worded = _worded(say, banks_left_out, "reason")
     left_out = banks_left_out.groupby(["status", "reason", "model"])["entity"].agg(tuple)
+    wholes = {"report.every_bank": set(banks["entity"].unique()), "report.every_filer": filers_among(banks)}
+
+    def whom(names: tuple[str, ...]) -> str:
+        whole = (say(key) for key, those in wholes.items() if len(those) > 1 and those == set(names))
+        return next(whole, None) or listing(say, report.labels.of(names), 12)
+
     return [
         [
             ", ".join(say.name("model", name) for name in models["model"]),
             say(f"status.{status}"),
-            say("report.every_bank")
-            if 1 < len(names) == banks["entity"].nunique()
-            else listing(say, report.labels.of(names), 12),
+            whom(names),
             worded[reason],
         ]
         for (status, reason, names), models in left_out.reset_index().groupby(["status", "reason", "entity"])

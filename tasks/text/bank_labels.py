@@ -18,7 +18,7 @@ class BankLabels:
     def __init__(self, banks: pd.DataFrame) -> None:
         names = banks.set_index("bank")["name"].dropna().to_dict()
         self._labels = {
-            bank: f"{name} ({bank})" for bank, name in names.items() if is_code(bank) and name != bank
+            bank: f"{name} #{bank}" for bank, name in names.items() if is_code(bank) and name != bank
         }
 
     def __call__(self, bank: str) -> str:

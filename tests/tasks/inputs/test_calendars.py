@@ -143,7 +143,7 @@ def test_many_missing_banks_share_one_finding_that_names_them():
     )
     [note] = findings(banks, "2024-03")
     assert note.text.startswith("50 banks are missing for 2024-03")
-    assert "Bank 100 (100)" in note.text
+    assert "Bank 100 #100" in note.text
 
 
 def test_a_pack_gives_a_bank_its_group_until_a_row_does():
