@@ -1,6 +1,6 @@
 """How a pack, or a layout, derives the other forms from a chart of accounts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
@@ -19,6 +19,10 @@ def _names_an_account(term: str) -> str:
     if not account_of(term).strip():
         raise ValueError(f'"{term}" names no account. Write a code or a label, as in "11", "-1105" or "12?"')
     return term
+
+
+def as_optional(terms: Iterable[str]) -> list[str]:
+    return [f"{term.removesuffix('?')}?" for term in terms]
 
 
 def _forward(days: list[int]) -> list[int]:
@@ -264,7 +268,7 @@ class Chart(Section):
                 sums = [*formula.factors, *formula.below, formula.at_most] if formula.factors else []
                 yield f"{form}.{name}", [term for terms in sums for term in self.expanded(terms)]
         if self.risk_weights:
-            yield "risk_weights", [*self.risk_weights.accounts, *self.risk_weights.off_balance]
+            yield "risk_weights", [*self.risk_weights.accounts, *as_optional(self.risk_weights.off_balance)]
         if self.loans:
             portfolios = {f"loans.portfolios.{name}": kind for name, kind in self.loans.portfolios.items()}
             for key, accounts in {"loans": self.loans, **portfolios}.items():
@@ -274,7 +278,7 @@ class Chart(Section):
         for name, block in self.liquidity.blocks.items() if self.liquidity else ():
             terms = [*block.total, *(term for part in block.parts.values() for term in part.accounts)]
             if block.optional:
-                terms = [f"{term.removesuffix('?')}?" for term in terms]
+                terms = as_optional(terms)
             yield f"liquidity.blocks.{name}", terms
             for part in block.parts.values():
                 bands = self.liquidity.bands.get(part.bands or "", {}) if self.liquidity else {}

@@ -18,9 +18,10 @@ LEAVES = ["1101", "110505", "110510", "1401", "149905", "2101"]
 balances = st.just(0) | st.integers(-100, 100)
 
 
-def ledger_of(*filings):
+def ledger_of(*filings, **options):
     codes = list(dict.fromkeys(code for filing in filings for code in filing))
-    return Ledger(codes, np.array([[filing.get(code, nan) for code in codes] for filing in filings], float))
+    amounts = np.array([[filing.get(code, nan) for code in codes] for filing in filings], float)
+    return Ledger(codes, amounts, **options)
 
 
 def looped_amount(filing, code):
@@ -70,6 +71,34 @@ def test_a_total_subtracts_and_is_unknown_if_any_term_is():
 def test_a_filing_lists_an_account_that_it_has_or_breaks_down():
     ledger = ledger_of({"1473": 0}, {"147305": 2}, {"14": 9}, {"1401": 9})
     assert ledger.lists("1473").tolist() == [True, True, False, False]
+
+
+def test_an_optional_term_is_zero_unless_the_whole_sum_is_unknown():
+    ledger = ledger_of({"Cash": 5, "Gold": 2}, {"Cash": 5}, {"Gold": 2}, {"Loans": 9}, nested=False)
+    assert ledger.total(["Cash", "-Gold?"]) == pytest.approx([3, 5, nan, nan], nan_ok=True)
+    assert ledger.total(["Cash?", "-Gold?"]) == pytest.approx([3, 5, -2, nan], nan_ok=True)
+
+
+def test_accounts_that_stand_alone_have_no_parents():
+    filing = {"11": 100, "1101": 70}
+    ledger = ledger_of(filing, nested=False)
+    assert np.isnan([ledger.amount("1"), ledger.amount("1102")]).all()
+    assert ledger_of(filing, nested=False, absent_is_zero=True).amount("1102") == [0]
+
+
+@pytest.mark.parametrize(
+    ("filing", "code", "amount"),
+    [
+        ({"1.1.05": 1, "1.1.10": 2, "1.10": 4}, "1.1", 3),
+        ({"1.1": 1, "1.10": 2, "10.1": 4}, "1", 3),
+        ({"1.1.": 3, "1.1.05.": 1, "1.2.": 4}, "1", 7),
+        ({"A-10": 1, "A-11": 2, "B-10": 4}, "A", 3),
+        ({"1101.01": 1, "1102.01": 2, "12": 4}, "11", 3),
+        ({"Total assets": 1}, "Total liabilities", nan),
+    ],
+)
+def test_codes_nest_at_their_separators(filing, code, amount):
+    assert ledger_of(filing).amount(code) == pytest.approx([amount], nan_ok=True)
 
 
 @QUICK

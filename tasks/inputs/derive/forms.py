@@ -87,8 +87,10 @@ def _laid_under(form: Form, filed: pd.DataFrame, derived: list[pd.DataFrame]) ->
     key = form.filing_key if form.replaced_whole else form.row_key
     rows = _of_one_chart(pd.concat(derived, ignore_index=True), key)
     rows = rows.assign(derived=True).reindex(columns=filed.columns).astype(filed.dtypes)
-    is_beaten = pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(filed[key]))
-    return pd.concat([filed, rows[~is_beaten]]).sort_values(form.table.column_names, ignore_index=True)
+    if len(filed):
+        rows = rows[~pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(filed[key]))]
+    order = list(form.table.key) or form.table.column_names
+    return pd.concat([filed, rows]).sort_values(order, ignore_index=True)
 
 
 def _of_one_chart(rows: pd.DataFrame, key: list[str]) -> pd.DataFrame:

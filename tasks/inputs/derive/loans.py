@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from aguante.arrays import Amounts, Flags, ratio
-from schemas.settings.chart_of_accounts import LoanAccounts
+from schemas.settings.chart_of_accounts import LoanAccounts, as_optional
 from tasks.inputs.derive.books import EVERY_ROW, Books, Source
 from tasks.text.messages import message
 
@@ -61,9 +61,7 @@ class _LoanBook:
         gives = self.gives(part)
         if gives.any() and (gives | self.is_rest).all():
             gives = np.ones_like(gives)
-        is_matched = ~np.isnan(
-            self.books.total([f"{term.removesuffix('?')}?" for term in self.accounts.of_portfolios(part)])
-        )
+        is_matched = ~np.isnan(self.books.total(as_optional(self.accounts.of_portfolios(part))))
         return np.where(gives & is_matched[:, np.newaxis], assigned, np.nan)
 
     def with_rest(self, gross: Amounts, book: Amounts) -> Amounts:
