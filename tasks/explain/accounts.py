@@ -30,10 +30,7 @@ def accounts_behind(
     if not wanted:
         return pd.DataFrame()
     filed = read_form(connection, FORMS["accounts"], bank)
-    forms = {
-        name: form_index.plain_rows()[~form_index.rows["derived"]]
-        for name, form_index in in_force.indexes.items()
-    }
+    forms = {name: read_form(connection, FORMS[name], bank) for name in ("balance", "ratios")}
     cited: list[tuple[object, ...]] = []
     every_books = list(books_of(read_accounts(connection, bank), in_force.settings_history))
     derive(every_books, forms)
