@@ -8,6 +8,7 @@ from aguante.ledger import account_of
 from schemas.forms import FORMS
 from tasks.inputs.derive.books import EVERY_ROW, Books, books_of
 from tasks.inputs.derive.forms import derive
+from tasks.inputs.form_index import BALANCE_BY_CURRENCY
 from tasks.inputs.in_force import InForce
 from warehouse.accounts import read_accounts
 from warehouse.connection import Connection
@@ -22,7 +23,7 @@ def accounts_behind(
 ) -> pd.DataFrame:
     """Accounts with no balance are left out."""
     wanted = {
-        (row.period, row.file, name, figure)
+        (row.period, row.file, "balance" if name == BALANCE_BY_CURRENCY else name, figure)
         for name, rows in inputs.items()
         for row in rows.loc[rows["derived"]].itertuples(index=False)
         for figure in (row[2], EVERY_ROW)
@@ -30,7 +31,9 @@ def accounts_behind(
     if not wanted:
         return pd.DataFrame()
     filed = read_form(connection, FORMS["accounts"], bank)
-    forms = {name: read_form(connection, FORMS[name], bank) for name in ("balance", "ratios")}
+    forms = {
+        name: FORMS[name].totals(read_form(connection, FORMS[name], bank)) for name in ("balance", "ratios")
+    }
     cited: list[tuple[object, ...]] = []
     every_books = list(books_of(read_accounts(connection, bank), in_force.settings_history))
     derive(every_books, forms)

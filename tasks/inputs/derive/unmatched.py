@@ -44,7 +44,8 @@ def _unmatched(books: Books) -> Iterator[tuple[str, bool, str, Flags]]:
             continue
         is_lost = np.isnan(books.total(terms) if is_total else books.ledger.total(terms))
         for term in terms:
-            if not term.endswith("?") and (lacks := ~books.matches(term)).any():
+            is_required = not term.endswith("?") and account_of(term) not in books.chart.missing_if_zero
+            if is_required and (lacks := ~books.matches(term)).any():
                 if (lacks & is_lost).any():
                     yield key, True, account_of(term), lacks & is_lost
                 if (lacks & ~is_lost).any() and not is_sparse:
