@@ -29,3 +29,23 @@ def test_an_account_is_cited_in_each_of_its_currencies(study):
         ["Capital", "USD", 1, 3, "a.csv"],
         ["Own shares", "PEN", -1, 1, "a.csv"],
     ]
+
+
+def test_of_two_charts_only_the_one_that_gave_the_figure_is_cited(study):
+    study.settings(MAPPING)
+    layout = study.root / "pack" / "layouts" / "summary.toml"
+    layout.parent.mkdir(parents=True)
+    layout.write_text("""
+        [tables.lines]
+        header = ["Lender", "Month", "Line", "Sum"]
+        bank = "Lender"
+        period = "Month"
+        account = "Line"
+        amount = "Sum"
+        [accounts.balance]
+        equity = ["Capital"]
+        deposits = ["Savings"]
+    """)
+    study.file("a.csv", "period,bank,account,amount\n2024-06,A,Capital,7\n2024-06,A,Savings,5")
+    study.file("b.csv", "Lender,Month,Line,Sum\nA,2024-06,Capital,8\nA,2024-06,Savings,60")
+    assert cited(study) == [["Savings", "", 1, 60, "b.csv"], ["Capital", "", 1, 7, "a.csv"]]

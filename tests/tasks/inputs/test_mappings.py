@@ -1,7 +1,9 @@
 """The mapping language, on small filings worked by hand."""
 
+import re
 import tomllib
 from math import nan
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from hypothesis import strategies as st
 
 from schemas.errors import UsageError
 from schemas.forms import FORMS
+from schemas.settings.base import overlay
 from schemas.settings.chart_of_accounts import Accounts, Citation
 from schemas.settings.history import settings_history_of
 from tasks.inputs.derive.forms import with_derived
@@ -19,6 +22,7 @@ from warehouse.migrate import open_warehouse
 from warehouse.workspace import Workspace
 
 FLAT = "nested = false\n"
+LAYOUT = 'tables.sheet.header = ["Line"]\n[accounts]\n'
 
 
 def of_chart(filings, layout=None, file_id=1):
@@ -30,7 +34,7 @@ def of_chart(filings, layout=None, file_id=1):
 
 
 def history(chart, **layouts):
-    own = {f"layouts/{name}.toml": f"[accounts]\n{FLAT}{text}" for name, text in layouts.items()}
+    own = {f"layouts/{name}.toml": LAYOUT + text for name, text in layouts.items()}
     return settings_history_of({"accounts": tomllib.loads(chart), "pack": own})
 
 
@@ -301,8 +305,36 @@ def test_a_mistake_in_a_mapping_is_named(chart, words):
 
 
 def test_no_chart_maps_a_result_that_equity_holds():
-    own = {"layouts/sheet.toml": '[accounts.balance]\nnet_income = ["Result"]'}
+    own = {"layouts/sheet.toml": LAYOUT + 'balance.net_income = ["Result"]'}
     with pytest.raises(UsageError, match=r"layouts/sheet\.toml: .* twice.* net_profit"):
         settings_history_of({"equity_holds_result": True, "pack": own})
     with pytest.raises(UsageError, match="twice"):
         settings_history_of({"equity_holds_result": True, "jurisdiction": "ecuador"})
+
+
+def test_every_example_in_the_manual_is_a_mapping(blank_forms):
+    page = (Path(__file__).parents[3] / "docs" / "mappings.md").read_text(encoding="utf-8")
+    first, *others = map(tomllib.loads, re.findall(r"```toml\n(.*?)```", page, re.DOTALL))
+    filing = {"11": 20, "13": 10, "1401": 66, "1425": 6, "1499": -2, "2101": 90, "3": 10}
+    for example in [*others, first]:
+        documented = settings_history_of(overlay(first, example))
+        result = Derived(*with_derived(blank_forms, [of_chart({"A": filing})], documented))
+        assert result.item("equity") == {"A": 10}
+    assert result.item("risk_weighted_assets") == {"A": 0.2 * 10 + 70}
+    assert result.loans("A", "gross") == {"all": 72}
+
+
+@pytest.mark.parametrize(
+    "chart",
+    [
+        "",
+        "balance.equity = []",
+        "securities = { yield_rate = 0.05, issuers = {} }",
+        "liquidity.blocks = {}",
+        'liquidity.blocks.all = { total = ["9"], rest = "cash" }',
+        'loans.portfolios.none = { segment = "consumer", performing = [] }',
+        'ratios.npl_ratio = { above = [["nonperforming"]], below = [["1"]] }',
+    ],
+)
+def test_a_part_that_maps_nothing_gives_no_rows(derive, chart):
+    assert not any(map(len, derive(chart, {"A": {"1": 5}}).forms.values()))
