@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from schemas.names import name_key, slug
+from schemas.names import name_key, slug, unmarked
 from schemas.settings.packs import Registry
 
 
@@ -79,6 +79,12 @@ class BankNames:
 
     def _in_pack(self, spelling: str) -> str:
         """The key of the pack's bank that a spelling means or, if there is none, its own."""
+        bare = unmarked(spelling)
+        # In brackets, a number may be all that tells two banks apart.
+        is_footnote = name_key(spelling) not in self._listed and (
+            not spelling.endswith(")") or name_key(bare) in self._shown
+        )
+        spelling = bare if is_footnote else spelling
         key = name_key(spelling)
         return self._by_key.get(key) or self._by_core.get(self._core(spelling), key)
 

@@ -63,7 +63,7 @@ def _stretches(choice: str) -> list[tuple[int, re.Pattern[str]]]:
     bare = choice.replace("{", "").replace("}", "")
     signs = plain(bare).rstrip(_END) if "*" in bare else _key(bare, False)
     return [
-        (len(stretch), re.compile("".join("[0-9]" if sign == "#" else re.escape(sign) for sign in stretch)))
+        (len(stretch), re.compile("".join("[0-9#]" if sign == "#" else re.escape(sign) for sign in stretch)))
         for stretch in signs.split("*")
     ]
 

@@ -43,7 +43,7 @@ def retracted_sql(warehouse_version: WarehouseVersion) -> str:
 def standing_loads_sql(warehouse_version: WarehouseVersion) -> str:
     """The loads that no later reading of their file has superseded, with how each was read."""
     return f"""
-        SELECT load_id, layout, chart, kind, in_currency FROM loads
+        SELECT load_id, layout, chart, in_currency FROM loads
         WHERE load_id <= {warehouse_version.last_load:d}
         QUALIFY load_id >= coalesce(max(load_id) FILTER (rereads) OVER (PARTITION BY file_id), 0)
     """
@@ -54,7 +54,7 @@ def _live_filings_sql(warehouse_version: WarehouseVersion) -> str:
         CREATE OR REPLACE TEMP VIEW live_filings AS
         SELECT filings.* REPLACE (CASE WHEN {_LACKS_RATE} THEN 'rejected' ELSE status END AS status),
                files.name AS file, coalesce(bank_names.bank, subject) AS owner,
-               layout, CASE WHEN filings.form = 'accounts' THEN chart END AS chart, kind, in_currency
+               layout, CASE WHEN filings.form = 'accounts' THEN chart END AS chart, in_currency
         FROM filings JOIN files USING (file_id) JOIN ({standing_loads_sql(warehouse_version)}) USING (load_id)
         LEFT JOIN bank_names ON spelling = subject AND form <> 'series'
         WHERE file_id NOT IN ({retracted_sql(warehouse_version)})

@@ -21,7 +21,6 @@ class LayoutUsed:
     layout: str | None = None
     layout_checksum: str | None = None
     chart: str | None = None
-    kind: str | None = None
     in_currency: str | None = None
 
 
@@ -57,7 +56,7 @@ class Filed:
     """One form's filings in a file.
 
     `rows` has the form's columns as filed, `sheet`, `row`, and `owner`: the bank or series that its subject
-    means. `rejected` has `period`, `owner`, `subject` and `row_count`.
+    means. A layout's also have `kind_of_bank`. `rejected` has `period`, `owner`, `subject` and `row_count`.
     """
 
     form: Form
@@ -206,6 +205,7 @@ def _store_accepted(connection: Connection, filed: Filed, load_id: int, file_id:
         "checksum": [f"{checksum:016x}" for checksum in checksums.tolist()],
         "status": "loaded",
         "incidental": filed.incidental,
+        "kind": filed.firsts["kind_of_bank"].array if "kind_of_bank" in filed.rows else None,
     }
     append(connection, "filings", pd.DataFrame(filings))
 

@@ -112,13 +112,12 @@ def read_settings(path: Path) -> SettingsHistory:
         return settings_history_of(document)
 
 
-def checked_pack(own: dict[str, str], jurisdiction: object = None) -> SettingsHistory:
+def checked_pack(own: dict[str, str], jurisdiction: str | None = None) -> SettingsHistory:
     """The settings that a workspace's own pack gives. By default, over the jurisdiction that it names."""
     named = Pack("basel", own).own_settings.get("jurisdiction", "basel")
+    Pack(jurisdiction or named, own).check()
     with _told_of(Path(OWN_PACK)):
-        settings_history = settings_history_of({"jurisdiction": jurisdiction or named, OWN_PACK: own})
-    settings_history.pack.check()
-    return settings_history
+        return settings_history_of({"jurisdiction": jurisdiction or named, OWN_PACK: own})
 
 
 def with_what_if(settings_history: SettingsHistory, path: Path, period: str) -> SettingsHistory:

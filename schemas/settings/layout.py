@@ -1,6 +1,7 @@
 """A layout: how to know a regulator's file by its content, and what its rows and columns mean."""
 
 import re
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
@@ -8,10 +9,21 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from schemas.names import suggestion
 from schemas.patterns import checked_pattern
 from schemas.settings.base import Count, Positive, Section, Share
-from schemas.settings.chart_of_accounts import Accounts
+from schemas.settings.chart_of_accounts import Accounts, Citation
 
 TOTAL = "total"  # the currency of a column that adds up the others
 _SHORT_PLACES = {"across": {"row": 0}, "down": {"column": "down"}, "title": {"title": "*"}}
+_OF_THE_LAYOUT = (
+    "description",
+    "totals",
+    "subtotals",
+    "leave_out",
+    "checked",
+    "tolerance",
+    "in_currency",
+    "decimal",
+    "dates",
+)
 _NOT_INHERITED = ("title", "has", "optional", "instead_of", "scale")
 _ONE_OF = ({"header", "columns", "exact"}, {"account", "ratio", "series"})
 
@@ -49,7 +61,8 @@ class Place(Section):
 
     @model_validator(mode="after")
     def _is_one_place(self) -> Self:
-        if sum(map(bool, (self.column, self.row, self.title, self.sheet, self.value))) != 1:
+        is_joined = self.title and (self.column or self.row)  # as a title's year is to a header's months
+        if sum(map(bool, (self.column, self.row, self.title, self.sheet, self.value))) != 1 + bool(is_joined):
             raise ValueError("give one of column, row, title, sheet and value")
         if (self.below or self.right) and not self.title:
             raise ValueError("below and right count from a cell of the title, so give title too")
@@ -89,6 +102,7 @@ class Table(Section):
     only: dict[Pattern, Pattern] = Field(default_factory=dict)
     skip: dict[Pattern, Pattern] = Field(default_factory=dict)
     headings: Pattern | None = None
+    add_up: bool = False
     # How they are written.
     scale: Positive = 1.0
     units: dict[Pattern, Positive] = Field(default_factory=dict)
@@ -100,6 +114,16 @@ class Table(Section):
     def line(self) -> str | None:
         """The key that says what each figure is of. A table without one holds no figures."""
         return next((key for key in ("account", "ratio", "series") if getattr(self, key)), None)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_key_of_the_layout(cls, table: Any) -> Any:
+        for key in _OF_THE_LAYOUT if isinstance(table, dict) else ():
+            if key in table:
+                raise ValueError(
+                    f"{key} holds for the whole layout. Move it to the top of the file, above any [table]"
+                )
+        return table
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
@@ -118,8 +142,10 @@ class Table(Section):
                 'ratio needs names, as in ratio = { row = 0, names = { "Mora*" = "npl_ratio" } }'
             )
         for currency in (name for place in self.currency for name in (*place.names.values(), place.value)):
-            if currency and not re.fullmatch(f"[A-Z]{{3}}|foreign|{TOTAL}", currency):
-                raise ValueError(f'currency: "{currency}" should be a code such as USD, foreign, or {TOTAL}')
+            if currency and not re.fullmatch(f"[A-Z]{{3}}|foreign|home|{TOTAL}", currency):
+                raise ValueError(
+                    f'currency: "{currency}" should be a code such as USD, home, foreign or {TOTAL}'
+                )
         return self
 
     def _places(self) -> list[Place]:
@@ -149,6 +175,11 @@ class Layout(Section):
     decimal: Literal[".", ","] | None = None
     dates: Literal["dmy", "mdy"] | None = None
     accounts: Accounts | None = None
+
+    @cached_property
+    def cited(self) -> dict[str, Citation]:
+        """The terms that its own mapping looks for. With none, or codes that nest, all lines are stored."""
+        return self.accounts.terms() if self.accounts and not self.accounts.nested else {}
 
     @field_validator("tables", mode="before")
     @classmethod

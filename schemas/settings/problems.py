@@ -23,7 +23,7 @@ def validated(model: type[Model], document: dict[str, Any], file: str) -> Model:
 
 def explained(problem: Any, model: type[BaseModel]) -> str:
     path = [str(part) for part in problem["loc"] if part != "[key]"]
-    key = ".".join(path)
+    key = ".".join(path).replace(".0.", ".")  # a lone place is read as a list of one
     if problem["type"] == "extra_forbidden":
         return f"{key} is not a setting. {suggestion(path[-1], _keys_under(model, path[:-1]))}"
     if problem["type"] == "missing":

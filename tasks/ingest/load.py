@@ -147,7 +147,7 @@ class Ingestion:
         reading = self.read(
             stored.name, content.data, Options.from_text(stored.options), names, self.settings_history
         )
-        if _is_stray(file, reading):
+        if _is_stray(file, reading) and not stored.layout:
             return FileOutcome(file.name, stray=True)
         attempt = self._attempt(stored, reading)
         if stored.layout and not reading.bulletin:
@@ -177,9 +177,7 @@ class Ingestion:
         name = reading.bulletin.layout
         pack = self.settings_history.pack
         chart = name if name in pack.charts else None
-        used = LayoutUsed(
-            name, pack.layouts_checksum(name), chart, reading.bulletin.kind, pack.layouts[name].in_currency
-        )
+        used = LayoutUsed(name, pack.layouts_checksum(name), chart, pack.layouts[name].in_currency)
         rereads = bool(stored.settings_checksum) and used.layout_checksum != stored.layout_checksum
         return Attempt(self._settings_checksum, self._layouts_checksum, used, rereads)
 

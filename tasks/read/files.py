@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from schemas.findings import Finding
-from schemas.patterns import matches
+from schemas.patterns import matches_any
 from schemas.settings.layout import Layout
 from tasks.read.bulletins.reader import Bulletin, Nearest, read_bulletin
 from tasks.read.bulletins.search import is_near
@@ -31,7 +31,7 @@ def parse_file(
     members = members_of(content)
     found = read_bulletin(members, layouts, options)
     if isinstance(found, Bulletin):
-        findings = found.findings + _unread(members, layouts[found.layout])
+        findings = found.findings + _unread(members, layouts[found.layout], found)
         if not found.parts:
             findings.append(Finding("info", message("layout.nothing_to_load", layout=found.layout)))
         return ParsedFile(found.parts, findings, found)
@@ -71,16 +71,20 @@ def _forms(members: Sequence[Member], options: Options, default_name: str) -> Fi
     return parts, findings
 
 
-def _unread(members: Sequence[Member], layout: Layout) -> list[Finding]:
-    """The members that a table asks for by name, or that are no mere notes, and could not be opened."""
+def _unread(members: Sequence[Member], layout: Layout, bulletin: Bulletin) -> list[Finding]:
+    """A ZIP's members that gave nothing, except the text files that no table asks for by name."""
     wanted = [table.sheet for table in layout.tables.values() if table.sheet]
-    return [
-        replace(member.problem.finding, severity="warning", sheet=member.name)
-        for member in members
-        if member.problem and member.name
-        if not member.name.lower().endswith(".txt")
-        or any(matches(pattern, member.name) for pattern in wanted)
-    ]
+    findings = []
+    for member in members:
+        name = member.name or ".txt"
+        is_note = name.lower().endswith(".txt")
+        if member.problem and (not is_note or matches_any(wanted, name)):
+            findings.append(replace(member.problem.finding, severity="warning", sheet=name))
+        elif not is_note and not any(map(member.has, bulletin.sheets)):
+            findings.append(
+                Finding("warning", message("layout.member_unread", layout=bulletin.layout), sheet=name)
+            )
+    return findings
 
 
 def _fits_no_layout(nearest: Nearest) -> Unreadable:

@@ -69,8 +69,7 @@ def read_file(
         return FileReading.refused(name, *errors.args)
     parts = parsed.parts
     findings = list(parsed.findings)
-    if parsed.bulletin and parsed.bulletin.kind:
-        findings += _keep_kinds_apart(parts, parsed.bulletin.kind, names)
+    findings += _keep_kinds_apart([part for part in parts if "kind_of_bank" in part.rows], names)
     tables = settings_history.pack.layouts[parsed.bulletin.layout].tables if parsed.bulletin else {}
     is_in_percent = any(table.percent for table in tables.values())
     filed = []
@@ -88,14 +87,12 @@ def read_file(
     return FileReading(filed, [replace(finding, file=name) for finding in findings], bulletin=parsed.bulletin)
 
 
-def _keep_kinds_apart(parts: Sequence[Parsed], kind: str, names: BankNames) -> list[Finding]:
-    renamed: dict[str, str] = {}
+def _keep_kinds_apart(parts: Sequence[Parsed], names: BankNames) -> list[Finding]:
+    notes = {}
     for part in parts:
-        if "bank" in part.rows:
-            apart = {bank: names.of_kind(bank, kind) for bank in part.rows["bank"].dropna().unique()}
-            renamed |= {bank: other for bank, other in apart.items() if other != bank}
-            part.rows["bank"] = part.rows["bank"].replace(renamed)
-    return [
-        Finding("warning", message("layout.other_kind", name=name, bank=bank), bank=bank)
-        for name, bank in renamed.items()
-    ]
+        rows = part.rows
+        for name, kind in rows[["bank", "kind_of_bank"]].dropna().drop_duplicates().itertuples(index=False):
+            if (bank := names.of_kind(name, kind)) != name:
+                rows.loc[(rows["bank"] == name) & (rows["kind_of_bank"] == kind), "bank"] = bank
+                notes[bank] = message("layout.other_kind", name=name, bank=bank)
+    return [Finding("warning", note, bank=bank) for bank, note in notes.items()]

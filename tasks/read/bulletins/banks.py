@@ -1,5 +1,6 @@
 """Whose a table's figures are: its banks, under one name each, without its totals and repeats."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,7 +11,7 @@ from schemas.findings import Finding
 from schemas.names import name_key
 from schemas.patterns import matches, matches_any
 from schemas.settings.layout import Layout
-from tasks.read.bulletins.figures import Figures
+from tasks.read.bulletins.figures import Figures, in_words
 from tasks.read.bulletins.totals import tally_of
 from tasks.read.sheet import mapped
 from tasks.text.messages import listed, message
@@ -20,10 +21,12 @@ _MOST_TOLD = 3  # periods in which one bank or total has the same problem
 
 
 def leave_out(layout: Layout, block: Figures) -> None:
-    """Also the rows of figures that name no bank, where each row is a bank's."""
+    """Also totals of ratios, which do not add up, and a bank's row that does not name it."""
     cells = block.cells
-    banks = cells["bank"].dropna().unique()
-    is_out = cells["bank"].isin([bank for bank in banks if matches_any(layout.leave_out, bank)])
+    patterns = [*layout.leave_out, *([*layout.totals, *layout.subtotals] if block.table.ratio else [])]
+    is_out = cells["bank"].isin(
+        [bank for bank in cells["bank"].dropna().unique() if matches_any(patterns, bank)]
+    )
     if block.grid.labels["line"].along != "rows" and (is_nameless := cells["bank"].isna()).any():
         rows = cells.loc[is_nameless, "row"].unique()
         block.note("warning", message("layout.nameless_rows", rows=listed(rows + 1)), rows[0])
@@ -57,59 +60,61 @@ def _slots(block: Figures) -> Positions:
 def sort_out(layout: Layout, blocks: Sequence[Figures]) -> pd.DataFrame:
     """Leaves the blocks with their banks alone. Returns period, bank and the group that a subtotal gives."""
     columns = [*_FILING, "account", "currency", "amount", "is_bad", "row", "column"]
+    lists = _lists(layout, blocks)
     cells = pd.concat(
-        [block.cells[columns].assign(block=at) for at, block in enumerate(blocks)], ignore_index=True
+        block.cells[columns].assign(block=at, list=lists[at]) for at, block in enumerate(blocks)
     )
-    accounts = cells["account"].unique()
-    cells["is_checked"] = cells["account"].isin(
-        [account for account in accounts if matches(layout.checked, account)]
-    )
+    checked = [account for account in cells["account"].unique() if matches(layout.checked, account)]
+    cells["is_checked"] = cells["account"].isin(checked)
     kept = []
-    told: dict[tuple[str, str], int] = {}
-    for period, of_period in cells.dropna(subset="bank").groupby("period", sort=False):
+    told: Counter[tuple[str, str]] = Counter()
+    for (period, _), of_period in cells.dropna(subset="bank").groupby(["period", "list"], sort=False):
         tally = tally_of(layout, of_period, blocks[0].scale)
         kept += [(period, tally.entities[entity], group) for entity, group in tally.groups.items()]
         for entity, note in tally.notes:
-            cell = of_period[of_period["bank"] == tally.entities[entity]].iloc[0]
-            told[cell["bank"], note.key] = told.get((cell["bank"], note.key), 0) + 1
-            if told[cell["bank"], note.key] <= _MOST_TOLD:
-                about = note.about(period) if len(blocks[cell["block"]].periods) > 1 else note
-                blocks[cell["block"]].note_bank("warning", about, cell)
-    filings = pd.DataFrame(kept, columns=[*_FILING, "bank_group"], dtype="str")
-    for block in blocks:
-        keep_only(block, filings)
+            told[tally.entities[entity], note.key] += 1
+            if told[tally.entities[entity], note.key] <= _MOST_TOLD:
+                cell = of_period[of_period["bank"] == tally.entities[entity]].iloc[0]
+                block = blocks[cell["block"]]
+                block.note_bank("warning", note.about(period) if len(block.periods) > 1 else note, cell)
+    filings = pd.DataFrame(kept, columns=[*_FILING, "bank_group"], dtype="str").drop_duplicates(_FILING)
+    keep_only(blocks, filings)
     return filings
 
 
-def keep_only(block: Figures, filings: pd.DataFrame) -> None:
+def _lists(layout: Layout, blocks: Sequence[Figures]) -> list[int]:
+    """Which blocks' banks make one total: all, unless several sheets of banks have totals of their own."""
+    with_totals = {
+        id(block.sheet)
+        for block in blocks
+        if block.grid.labels["bank"].along != "table"
+        if any(matches_any(layout.totals, bank) for bank in block.cells["bank"].dropna().unique())
+    }
+    return [id(block.sheet) if len(with_totals) > 1 else 0 for block in blocks]
+
+
+def keep_only(blocks: Sequence[Figures], filings: pd.DataFrame) -> None:
     """A row with no period or no bank stays, to be rejected."""
-    cells = block.cells
-    is_kept = is_among(cells, filings, _FILING) | cells[_FILING].isna().any(axis=1).to_numpy()
-    block.cells = cells if is_kept.all() else cells[is_kept]
+    for block in blocks:
+        cells = block.cells
+        is_kept = is_among(cells, filings, _FILING) | cells[_FILING].isna().any(axis=1).to_numpy()
+        block.cells = cells if is_kept.all() else cells[is_kept]
 
 
 def keep_to_bases(blocks: Sequence[Figures], filings: pd.DataFrame) -> list[Finding]:
     """A table that continues another has only its banks. An empty column there is missing, not zero."""
     with_figures = pd.concat(
-        block.cells.loc[(block.cells["amount"] != 0), _FILING].drop_duplicates() for block in blocks
+        block.cells.loc[block.cells["amount"] != 0, _FILING].drop_duplicates() for block in blocks
     )
     has_figures = is_among(filings, with_figures, _FILING)
-    for block in blocks:
-        keep_only(block, filings[has_figures])
-    table = blocks[0].name.replace("_", " ")
+    keep_only(blocks, filings[has_figures])
     sheet = blocks[0].sheet.name if len({id(block.sheet) for block in blocks}) == 1 else None
     lacking = filings[~has_figures & filings["period"].isin(with_figures["period"])]
-    return [
-        Finding(
-            "warning",
-            message("layout.bank_without", bank=bank, table=table),
-            sheet=sheet,
-            bank=bank,
-            period=period,
-        )
-        for period, bank in lacking[_FILING].itertuples(index=False)
-        if not blocks[0].table.optional
-    ]
+    findings = []
+    for period, bank in lacking[_FILING].itertuples(index=False) if not blocks[0].table.optional else ():
+        note = message("layout.bank_without", bank=bank, table=in_words(blocks[0].name))
+        findings.append(Finding("warning", note, sheet=sheet, bank=bank, period=period))
+    return findings
 
 
 def is_among(rows: pd.DataFrame, others: pd.DataFrame, key: list[str]) -> Flags:

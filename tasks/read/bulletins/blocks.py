@@ -8,13 +8,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from aguante.arrays import Positions
+from aguante.arrays import Flags, Positions
 from schemas.findings import Finding, Severity
 from schemas.messages import Message
 from schemas.patterns import matches, matches_any
 from schemas.settings.layout import Table
 from tasks.read.sheet import HEADER_ROWS, Sheet, as_text, column_letters, quoted
 from tasks.read.values.cells import Cell, Cells
+from tasks.read.values.numbers import read_numbers
 from tasks.text.messages import listed, message
 
 _LONGEST_SEARCH = 20_000  # rows of a sheet in which its header may come again
@@ -121,6 +122,8 @@ def _headed(sheet: Sheet, table: Table) -> list[Block]:
         raise _nearest_header(sheet, table)
     if len(sheet.cells) <= _LONGEST_SEARCH:
         rows = _header_rows(sheet.cells, table)
+        figures = _figures_in(sheet.cells[rows])
+        rows = rows[figures <= figures[0]]  # a line may have a header's word for its label
     tops = [
         0,
         *(_title_start(sheet, int(before), int(row)) for before, row in pairwise(rows)),
@@ -129,8 +132,17 @@ def _headed(sheet: Sheet, table: Table) -> list[Block]:
     return [Block(sheet, top, int(row), end) for top, row, end in zip(tops, rows, ends, strict=True)]
 
 
-def _hits(cells: Cells, pattern: str) -> np.ndarray:
-    return cells.each(lambda cell: isinstance(cell, str) and bool(cell) and matches(pattern, cell))
+def _hits(cells: Cells, pattern: str) -> Flags:
+    """Only a pattern with a digit can match a number or a date."""
+    has_digits = any(sign in pattern for sign in "#0123456789")
+    return cells.each(
+        lambda cell: cell != "" and (has_digits or isinstance(cell, str)) and matches(pattern, as_text(cell))
+    )
+
+
+def _figures_in(cells: Cells) -> Positions:
+    """How many each row has."""
+    return np.isfinite(read_numbers(cells).values(True)).sum(axis=1)
 
 
 def _header_rows(cells: Cells, table: Table) -> Positions:
@@ -160,12 +172,8 @@ def _nearest_header(sheet: Sheet, table: Table) -> Misfit:
 
 def _title_start(sheet: Sheet, before: int, header_row: int) -> int:
     """The row after the last that has a figure, between two headers."""
-
-    def is_figure(cell: Cell) -> bool:
-        return isinstance(cell, int | float) or (isinstance(cell, str) and not cell.strip("0123456789.,-() "))
-
     between = sheet.cells[before + 1 : header_row]
-    with_figures = np.flatnonzero((between.each(is_figure) & between.filled).any(axis=1))
+    with_figures = np.flatnonzero((_figures_in(between) > 0) & (between.filled.sum(axis=1) > 1))
     return before + 1 + (int(with_figures[-1]) + 1 if len(with_figures) else 0)
 
 

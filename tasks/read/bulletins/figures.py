@@ -40,7 +40,9 @@ class Figures:
     cells: pd.DataFrame = field(default_factory=pd.DataFrame)
     lines: pd.DataFrame = field(default_factory=pd.DataFrame)
     findings: list[Finding] = field(default_factory=list)
+    entities: list[str] = field(default_factory=list)
     group: str | None = None
+    undated: Message | None = None
 
     @property
     def sheet(self) -> Sheet:
@@ -71,14 +73,28 @@ class Figures:
             self.note(severity, note)
 
 
-def figures_of(name: str, table: Table, grid: Grid, bases: Sequence[Figures]) -> Figures:
-    """`bases` are the blocks of the table that this one continues, which lend it their day and unit."""
+def in_words(table: str) -> str:
+    return table.replace("_", " ")
+
+
+def figures_of(name: str, table: Table, grid: Grid, bases: Sequence[Figures], has_others: bool) -> Figures:
+    """`bases` are the blocks of the table that this one continues, which lend it their day and unit.
+
+    If the file `has_others` like it, a bank's own sheet that cannot be dated rejects only that bank.
+    """
     titles = (*grid.reader.block.texts, *grid.reader.first.texts)
     unit = next(
         (by for words, by in table.units.items() if any(matches(words, text) for text in titles)), None
     )
     scale = unit or (bases[0].scale if bases and "scale" not in table.model_fields_set else table.scale)
-    figures = Figures(name, table, _dated(name.replace("_", " "), grid, bases), scale)
+    figures = Figures(name, table, grid, scale)
+    try:
+        figures.grid = _dated(in_words(name), grid, bases)
+    except Unreadable as refusal:
+        if not (has_others and "bank" in grid.labels and grid.labels["bank"].along == "table"):
+            raise
+        figures.grid = replace(grid, labels=grid.labels | {"day": constant(None)})
+        figures.undated = refusal.finding.message
     if table.units and not unit and not bases:
         figures.note("warning", message("layout.no_unit", scale=scale))
     if table.line:
@@ -95,7 +111,7 @@ def _dated(words: str, grid: Grid, bases: Sequence[Figures]) -> Grid:
     known = sorted({period for base in bases for period in base.periods})
     own = grid.undated.periods if grid.undated else grid.periods
     if known and own and not set(own) & set(known):
-        main = bases[0].name.replace("_", " ")
+        main = in_words(bases[0].name)
         note = message("layout.other_period", table=words, other=own[-1], main=main, period=known[-1])
         raise Unreadable(note, grid.sheet.name)
     if not grid.undated:
@@ -134,6 +150,7 @@ def _fill(figures: Figures) -> None:
     if currency := grid.labels.get("currency"):
         cells["currency_as_typed"] = currency.at(rows, columns, "typed")
     figures.cells = cells
+    figures.entities = cells["bank"].dropna().unique().tolist() if "bank" in cells else []
     figures.lines = lines.assign(
         has_figures=np.bincount(positions[is_figure[at_row, at_column]], minlength=len(lines)) > 0
     )
@@ -145,7 +162,7 @@ def _is_named(figures: Figures) -> Flags:
     is_named = np.ones(len(grid.rows), bool)
     for key in ("line", "bank", "day"):
         if (labels := grid.labels.get(key)) and labels.along == "rows":
-            is_blank = labels.typed.isna().to_numpy()[grid.rows]
+            is_blank = (labels.typed.isna() & labels.texts.isna()).to_numpy()[grid.rows]
             is_refused = labels.texts.isna().to_numpy()[grid.rows] & ~is_blank
             if key == "line":
                 is_named &= ~is_blank & ~is_refused
@@ -214,7 +231,7 @@ def _lines(grid: Grid, rows: Positions, columns: Positions) -> tuple[pd.DataFram
         return frame, columns if line.along == "columns" else np.zeros_like(rows)
     frame = pd.DataFrame({"label": line.texts, "row": grid.reader.body, "column": line.columns[-1]})
     others = [place for key, place in grid.labels.items() if key in ("bank", "day", "currency")]
-    if any(place.along == "rows" and place.columns != line.columns for place in others):
+    if any(place.along == "rows" and (place.columns != line.columns or place.place.fill) for place in others):
         return frame.dropna().drop_duplicates("label").reset_index(drop=True), pd.factorize(line.texts)[0][
             rows
         ]

@@ -6,102 +6,96 @@ import numpy as np
 import pandas as pd
 
 from schemas.forms import FORMS
-from schemas.settings.layout import TOTAL, Layout
+from schemas.names import plain
+from schemas.settings.layout import Layout
 from tasks.read.bulletins.figures import Figures
 from tasks.read.layouts.table import complaint
 from tasks.read.sheet import Fault, Parsed, column_letters, mapped
-from tasks.text.messages import message
 
 _FORMS = {"account": ("accounts", "amount"), "ratio": ("ratios", "value"), "series": ("series", "value")}
-FIGURE = ["period", "bank", "account"]
+_BANK = "bank"  # the kind of institution in a file of no group
 
 
-def add_up_currencies(layout: Layout, block: Figures) -> None:
-    """Columns that mean one currency are added. A total is checked, and kept only where it has no parts."""
-    cells = block.cells
-    if "currency_as_typed" not in cells or not len(cells):
-        return
-    again = cells.groupby([*FIGURE, "currency_as_typed"], dropna=False, sort=False).cumcount()
-    figure = cells.assign(again=again).groupby([*FIGURE, "again"], dropna=False, sort=False).ngroup()
-    is_total = cells["currency"] == TOTAL
-    parts = cells["amount"].where(~is_total, 0).groupby(figure).transform("sum", skipna=False)
-    has_parts = (~is_total).groupby(figure).transform("any")
-    is_off = (
-        is_total
-        & has_parts
-        & ((parts - cells["amount"]).abs() > layout.tolerance * parts.abs() + 2 * block.scale)
-    )
-    for cell in cells.assign(parts=parts)[is_off].drop_duplicates("bank").to_dict("records"):
-        note = message(
-            "layout.currencies_differ", bank=cell["bank"], total=cell["amount"], parts=cell["parts"]
-        )
-        block.note("warning", note, cell["row"], cell["column"])
-    cells = cells.assign(figure=figure, currency=cells["currency"].mask(is_total))[
-        ~(is_total & has_parts) | cells["is_bad"]
-    ]
-    cells = cells.sort_values(
-        "is_bad", ascending=False, kind="stable"
-    )  # so that a sum keeps its bad cell's place
-    amounts = cells.groupby(["figure", "currency"], dropna=False)["amount"].transform("sum", skipna=False)
-    block.cells = cells.assign(amount=amounts).drop_duplicates(["figure", "currency"]).sort_index()
-
-
-def form_rows(block: Figures, prefix: str) -> Parsed:
+def form_rows(layout: Layout, block: Figures) -> Parsed:
     line = str(block.table.line)
     name, figure = _FORMS[line]
+    when = "date" if name == "series" else "period"
     cells = block.cells.reset_index(drop=True)
     letters = pd.array(list(map(column_letters, range(block.sheet.cells.codes.shape[1]))), "str")
-    rows = pd.DataFrame(
-        {line: cells["account"], figure: cells["amount"], "row": cells["row"].astype(np.int64) + 1}
-    )
-    rows["header"] = letters.take(cells["column"].to_numpy())
+    rows = cells.rename(columns={"account": line, "amount": figure})
     if name == "series":
         rows["date"] = pd.to_datetime(cells["day"]).astype("datetime64[us]")
-    else:
-        rows = rows.assign(
-            period=cells["period"], bank=_prefixed(cells["bank"], prefix), currency=cells["currency"]
-        )
+    rows = rows[FORMS[name].table.column_names].assign(
+        row=cells["row"].astype(np.int64) + 1, header=letters.take(cells["column"].to_numpy())
+    )
     faults = [
         Fault(index, figure, complaint(block.sheet.cells.at(row, column), "number"))
         for index, row, column in cells.loc[cells["is_bad"], ["row", "column"]].itertuples()
     ]
-    headers: dict[str, str] = {}
     days = block.grid.labels["day"]
-    for key, place in (("date" if name == "series" else "period", days), (line, block.grid.labels["line"])):
-        headers |= {key: column_letters(place.columns[-1])} if place.columns else {}
-    for index, row in cells.loc[cells["day"].isna(), "row"].items():
-        problem = complaint(block.sheet.cells.at(row, days.columns[-1]), "period")
-        faults.append(Fault(index, "date" if name == "series" else "period", problem))
-    rows = rows[[*FORMS[name].table.column_names, "row", "header"]]
-    return Parsed(FORMS[name], block.sheet.name, rows, headers, faults)
+    undated = cells[cells["day"].isna()]
+    told = undated[:1] if block.undated else undated.drop_duplicates("row")
+    for index, row in told["row"].items():
+        faults.append(
+            Fault(
+                index, when, block.undated or complaint(block.sheet.cells.at(row, days.columns[-1]), "period")
+            )
+        )
+    rows = rows.drop(undated.index.difference(told.index))
+    faults = [fault for fault in faults if fault.index in rows.index]
+    places = {when: days, line: block.grid.labels["line"]}
+    headers = {key: column_letters(place.columns[-1]) for key, place in places.items() if place.columns}
+    return Parsed(
+        FORMS[name],
+        block.sheet.name,
+        rows if name == "series" else _of_group(layout, block, rows),
+        headers,
+        faults,
+    )
 
 
-def _prefixed(banks: pd.Series, prefix: str) -> pd.Series:
-    def whole(bank: str) -> str:
-        return bank if bank.casefold().startswith(prefix.casefold()) else f"{prefix.strip()} {bank}"
+def _of_group(layout: Layout, block: Figures, rows: pd.DataFrame) -> pd.DataFrame:
+    """With the group's prefix and kind. Ratios or names in a file of no group may be of any kind."""
+    prefix = layout.groups[block.group].prefix.strip() if block.group else ""
+    if prefix:
+        whole = mapped(
+            rows["bank"], lambda bank: bank if plain(bank).startswith(plain(prefix)) else f"{prefix} {bank}"
+        )
+        rows = rows.assign(bank=whole)
+    is_of_accounts = any(table.account for table in layout.tables.values())
+    kind = block.group or (_BANK if is_of_accounts else None)
+    return rows.assign(kind_of_bank=pd.array([kind], "str").take(np.zeros(len(rows), np.intp)))
 
-    return mapped(banks, whole) if prefix else banks
 
-
-def bank_rows(blocks: Sequence[Figures], filings: pd.DataFrame, prefixes: dict[str | None, str]) -> Parsed:
+def bank_rows(layout: Layout, blocks: Sequence[Figures], filings: pd.DataFrame) -> Parsed:
     """Each bank's name and group, from its first period in the file and from each in which they change."""
     frames = []
     for block in blocks:
-        firsts = block.cells.drop_duplicates(["period", "bank"]).reindex(
-            columns=["period", "bank", "name", "group", "row"]
-        )
-        rows = firsts.merge(filings, on=["period", "bank"])
+        rows = block.cells.drop_duplicates(["period", "bank"]).merge(filings, on=["period", "bank"])
         if (bank := block.grid.labels["bank"]).along == "columns":
             rows["row"] = block.grid.reader.block.header_row + bank.place.row[-1]
-        group = rows["bank_group"].fillna(rows["group"].astype("str"))
-        rows["bank_group"] = group.fillna(block.group) if block.group else group
-        frames.append(rows.assign(bank=_prefixed(rows["bank"], prefixes[block.group]), row=rows["row"] + 1))
-    rows = pd.concat(frames).drop_duplicates(["period", "bank"]).sort_values("period", kind="stable")
-    said = rows[["name", "bank_group"]].astype("str").fillna("")
-    rows = rows[(said != said.groupby(rows["bank"].to_numpy()).shift()).any(axis=1).to_numpy()]
-    return listed_banks(rows, blocks[0].sheet.name, incidental=True)
+        frames.append(_listed(layout, block, rows))
+    rows = (
+        pd.concat(frames)
+        .drop_duplicates(["period", "bank", "kind_of_bank"])
+        .sort_values("period", kind="stable")
+    )
+    said = rows[["name", "bank_group"]].fillna("")
+    is_news = (
+        (said != said.groupby((rows["bank"] + rows["kind_of_bank"]).to_numpy()).shift())
+        .any(axis=1)
+        .to_numpy()
+    )
+    return Parsed(FORMS["banks"], blocks[0].sheet.name, rows[is_news].reset_index(drop=True), incidental=True)
 
 
-def listed_banks(rows: pd.DataFrame, sheet: str | None, incidental: bool) -> Parsed:
-    listed = rows.reindex(columns=FORMS["banks"].table.column_names).astype("str").assign(row=rows["row"])
-    return Parsed(FORMS["banks"], sheet, listed.reset_index(drop=True), incidental=incidental)
+def list_of_banks(layout: Layout, block: Figures) -> Parsed:
+    return Parsed(FORMS["banks"], block.sheet.name, _listed(layout, block, block.cells.dropna(subset="bank")))
+
+
+def _listed(layout: Layout, block: Figures, cells: pd.DataFrame) -> pd.DataFrame:
+    """A subtotal's group beats a column's, and that the file's."""
+    rows = cells.reindex(columns=[*FORMS["banks"].table.column_names, "group"]).astype("str")
+    group = rows["bank_group"].fillna(rows.pop("group"))
+    rows["bank_group"] = group.fillna(block.group) if block.group else group
+    return _of_group(layout, block, rows.assign(row=cells["row"] + 1))

@@ -1,13 +1,16 @@
 """Which of a table's lines each term of a layout's own mapping means."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
 from schemas.findings import Finding
+from schemas.names import nearest, plain
 from schemas.patterns import matches
+from schemas.settings.chart_of_accounts import Citation
+from schemas.settings.layout import TOTAL
 from tasks.read.bulletins.figures import Figures
-from tasks.read.bulletins.places import UNDER
+from tasks.read.bulletins.places import UNDER, words_in
 from tasks.read.sheet import column_letters
 from tasks.text.messages import listed, message
 
@@ -69,3 +72,45 @@ def _ambiguous(figures: Figures, term: str, lines: list[int]) -> Finding:
     return Finding(
         "warning", note, None, figures.sheet.name, int(first["row"]) + 1, column_letters(first["column"])
     )
+
+
+def missing_terms(layout: str, terms: Mapping[str, Citation], lines: pd.DataFrame) -> list[Finding]:
+    """`lines` are those of all the file's tables, as `described`."""
+    labels = lines["label"].unique().tolist()
+    found = set(lines["account"].dropna())
+    findings = []
+    for term, citation in terms.items():
+        if term not in found and not citation.optional:
+            keys = listed(f"accounts.{key}" for key in citation.keys)
+            note = message("layout.no_term", term=term, keys=keys, layout=layout)
+            if near := nearest(
+                plain(term.rpartition(UNDER)[2]), by_key := {plain(label): label for label in labels}
+            ):
+                note += message("common.did_you_mean", word=by_key[near])
+            findings.append(Finding("warning", note))
+    return findings
+
+
+def described(block: Figures, stored: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
+    """The block's lines, with the account that each was `stored` as, and the sum of its banks' `cells`."""
+    if "bank" in cells:
+        cells = cells[cells["bank"].isin(block.cells["bank"].unique())]
+    is_total = cells["currency"] == TOTAL
+    amounts = (cells[is_total] if is_total.any() else cells).groupby("line")["amount"].sum()
+    rows = block.lines.assign(amount=amounts, table=block.name, sheet=block.sheet.name)
+    rows = rows[rows["has_figures"] | rows["amount"].notna()].rename_axis("line").reset_index()
+    rows = rows.merge(stored, how="left").assign(words=lambda rows: _words_beside(block, rows))
+    return rows[["table", "sheet", "row", "column", "label", "words", "account", "amount"]]
+
+
+def _words_beside(block: Figures, lines: pd.DataFrame) -> list[str]:
+    """The cell after each code, or else the one before it, if that is the account's name."""
+    cells = block.sheet.cells
+    line = block.grid.labels["line"]
+    taken = {column for labels in block.grid.labels.values() for column in labels.columns}
+    for column in (line.columns[-1] + 1, line.columns[0] - 1) if line.columns else ():
+        if 0 <= column < cells.codes.shape[1] and column not in taken:
+            words = cells[lines["row"].to_numpy(), column].each(words_in, object).tolist()
+            if any(words):
+                return words
+    return [""] * len(lines)

@@ -12,7 +12,8 @@ import pandas as pd
 from aguante.arrays import Positions
 from schemas.names import plain, unmarked
 from schemas.patterns import looked_up, matches, taken
-from schemas.settings.layout import Place
+from schemas.settings.layout import TOTAL, Place
+from schemas.vocabulary import term
 from tasks.read.bulletins.blocks import Block, Misfit, Progress
 from tasks.read.sheet import Options, Unreadable, as_text, column_letters, is_error, mapped, quoted
 from tasks.read.values.cells import Cell, Cells
@@ -23,7 +24,8 @@ from tasks.text.messages import listed, message
 
 UNDER = " > "  # between a section and a label under it
 _WRITTEN_DATE = re.compile(
-    r"\d{4}-\d\d-\d\d|\d\d?[-/.]\w{1,4}[-/.]\d{4}|[a-z]+ \d\d?, \d{4}|\b\d{4}[- ]?[qt][1-4]\b"
+    r"\d{4}-\d\d-\d\d|\d\d?[-/.]\w{1,4}[-/.]\d{4}|[a-z]+ \d\d?, \d{4}"
+    r"|\b(\d{4}[- ]?[qt][1-4]|[1-4][qt] ?\d{4})\b"
     r"|(\d\d? (de )?)?[a-z]+(\.? (del? )?| ?[-/,] ?)\d{4}(?!-\d)|\b\d{4}[-/]\d\d\b|\b\d\d[-/]\d{4}\b"
 )
 _OF_PRINTING = re.compile(
@@ -51,7 +53,7 @@ class Labels:
         return pd.Series(getattr(self, of).array.take(positions))
 
 
-def constant(text: str) -> Labels:
+def constant(text: str | None) -> Labels:
     texts = pd.Series([text], dtype="str")
     return Labels("table", texts, texts)
 
@@ -81,10 +83,15 @@ class Reader:
             labels = self._across(key, place)
         else:
             labels = constant(self._once(key, place))
+        if place.title and labels.along != "table":
+            labels = replace(labels, typed=labels.typed + " " + self._once(key, place))
         if key == "period":
             texts = self._days(place, labels)
         else:
             texts = mapped(labels.typed, lambda text: _meaning(key, place, text, labels.along))
+        if place.fill:  # a cell that is no date must not take the one above
+            is_gap = texts.isna() if place.like else labels.typed.isna()
+            texts = texts.fillna("").mask(is_gap).ffill().replace("", None)
         if texts.isna().all() and len(texts):
             why = message(
                 "layout.nothing_there", found=listed(map(quoted, labels.typed.dropna().unique()), 4)
@@ -96,19 +103,18 @@ class Reader:
         cells = self.block.sheet.cells[self.body]
         if place.column == ["down"]:
             columns = self._label_columns(key, cells)
-            longest = [max(map(_label, row), key=len) for row in cells[:, columns].array()]
+            longest = [max(map(words_in, row), key=len) for row in cells[:, columns].array()]
             parts = [pd.Series([text or None for text in longest], dtype="str")]
         else:
             columns = [self.block.column(key, pattern) for pattern in place.column]
             parts = [cells[:, column].texts(lambda cell: as_text(cell) or None) for column in columns]
-        filled = [part.ffill() for part in parts[:-1]] + [parts[-1].ffill() if place.fill else parts[-1]]
-        typed = _joined(key, filled)
+        typed = _joined(key, [*(part.ffill() for part in parts[:-1]), parts[-1]])
         return Labels("rows", typed, typed, place, columns)
 
     def _label_columns(self, key: str, cells: Cells) -> list[int]:
         """The first column that has more words than figures, and any like it before the figures begin."""
         sample = cells[:_SAMPLE]
-        words = sample.each(lambda cell: bool(_label(cell))).sum(axis=0)
+        words = sample.each(lambda cell: bool(words_in(cell))).sum(axis=0)
         has_labels = words > sample.filled.sum(axis=0) / 2
         if not has_labels.any():
             raise Misfit(
@@ -208,7 +214,7 @@ def _days_in(cell: Cell, options: Options) -> list[date]:
     return [day for usual, other in ways if (day := usual or other)]
 
 
-def _label(cell: Cell) -> str:
+def words_in(cell: Cell) -> str:
     """Its text, unless it is or stands for a figure."""
     is_words = isinstance(cell, str) and not is_missing(cell) and not is_error(cell)
     return as_text(cell) if is_words and np.isnan(read_number(cell)).all() else ""
@@ -223,16 +229,19 @@ def _joined(key: str, parts: list[pd.Series]) -> pd.Series:
 
 def _meaning(key: str, place: Place, typed: str, along: str) -> str | None:
     """What `names` does not list keeps its own text, unless that could not stand as it is."""
-    text = re.sub(r"(?<=^[0-9])\.0$|(?<=[0-9]{2})\.0$", "", unmarked(typed))
+    text = unmarked(typed)
+    text = text.removesuffix(".0") if text.replace(".", "", 1).isdigit() and len(text) > 3 else text
     if place.digits and text.isdigit():
         text = text.zfill(place.digits)
     if not (text := (taken(place.like, text) or "") if place.like else text):
         return None
     if (named := looked_up(place.names, text)) is not None:
         return named or None
-    is_code = key == "currency" and along != "columns" and re.fullmatch("[A-Za-z]+", text)
-    return (
-        None
-        if place.names and key in ("ratio", "series", "currency") and not is_code
-        else place.prefix + text
-    )
+    if key == "currency":
+        is_column_of_names = along != "columns" and not text.isdigit()
+        return (
+            (TOTAL if plain(text) == TOTAL else term(key, text))
+            if is_column_of_names or not place.names
+            else None
+        )
+    return None if place.names and key in ("ratio", "series") else place.prefix + text

@@ -6,20 +6,17 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from schemas.findings import Finding
-from schemas.names import nearest
-from schemas.patterns import matches_any
-from schemas.settings.layout import Layout
-from tasks.read.bulletins.banks import is_among, keep_to_bases, leave_out, respell, sort_out
+from schemas.settings.layout import Layout, Table
+from tasks.read.bulletins.banks import keep_to_bases, leave_out, respell, sort_out
 from tasks.read.bulletins.blocks import Misfit
-from tasks.read.bulletins.figures import Figures
-from tasks.read.bulletins.forms import FIGURE, add_up_currencies, bank_rows, form_rows, listed_banks
-from tasks.read.bulletins.lines import mapped_lines
+from tasks.read.bulletins.figures import Figures, in_words
+from tasks.read.bulletins.forms import bank_rows, form_rows, list_of_banks
+from tasks.read.bulletins.lines import described, mapped_lines, missing_terms
 from tasks.read.bulletins.search import Search
+from tasks.read.bulletins.sums import add_up, drop_given, drop_repeats
 from tasks.read.formats.sheets import Member
-from tasks.read.sheet import Options, Parsed, Unreadable, mapped
-from tasks.text.messages import listed, message
-
-BANK = "bank"  # the kind of institution in a file of no group
+from tasks.read.sheet import Options, Parsed, Sheet, Unreadable, mapped
+from tasks.text.messages import message
 
 
 @dataclass(frozen=True)
@@ -27,14 +24,17 @@ class Bulletin:
     """What a layout made of a file.
 
     `lines` has each table's lines: table, sheet, row, column, label, the `account` that it was stored as,
-    if any, and its `amount` over the banks of the file's last period.
+    if any, and its `amount` over the banks of the file's last period. A line known by its code has the
+    `words` beside it. `left_out` names the totals and other entities that were not read as banks.
     """
 
     layout: str
-    kind: str | None
+    kind: str | None  # its group
     parts: list[Parsed]
     findings: list[Finding]
     lines: pd.DataFrame
+    sheets: list[Sheet]
+    left_out: list[str]
 
 
 @dataclass(frozen=True)
@@ -60,16 +60,17 @@ def read_bulletin(
         if search.standing_for(first):
             return _Assembly(name, search).bulletin()
         if stop := search.nearest(first):
-            near.append(Nearest(name, f"tables.{stop[0]}.{stop[1].key}", stop[1]))
+            near.append(Nearest(name, *stop))
     return max(near, key=lambda candidate: candidate.misfit.progress, default=None)
 
 
 @dataclass
 class _Assembly:
-    """`filings` has, for each table read so far, the period, bank and bank_group of what it kept."""
+    """`filings` has, for each table of accounts, the period, bank and bank_group of what it kept."""
 
     name: str
     search: Search
+    blocks: list[Figures] = field(default_factory=list)
     filings: dict[str, pd.DataFrame] = field(default_factory=dict)
     lines: list[pd.DataFrame] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
@@ -80,166 +81,97 @@ class _Assembly:
 
     def bulletin(self) -> Bulletin:
         parts: list[Parsed] = []
-        prefixes = {None: ""} | {name: group.prefix for name, group in self.layout.groups.items()}
-        blocks_read: list[Figures] = []
         for name, table in self.layout.tables.items():
-            blocks = self.search.found.get(name, [])
-            if not blocks:
-                self._tell_absence(name)
+            if not (blocks := self.search.found.get(name)):
+                self._tell_absence(name, table)
             elif table.line:
-                self._read(name, blocks, blocks_read)
-                blocks_read += blocks
-                parts += [form_rows(block, prefixes[block.group]) for block in blocks]
+                self._read(name, table, blocks)
             elif table.bank:
-                named = (
-                    block.cells.assign(
-                        row=block.cells["row"] + 1, bank_group=block.cells.get("group", block.group)
-                    )
-                    for block in blocks
-                )
-                parts.append(listed_banks(pd.concat(named), blocks[0].sheet.name, incidental=False))
-        main = [block for block in blocks_read if block.table.account and not block.table.continues]
-        if main:
-            filings = pd.concat([self.filings[name] for name in dict.fromkeys(block.name for block in main)])
-            if filings.empty:
-                raise Unreadable(
-                    message("layout.no_bank_column", table=main[0].name.replace("_", " ")), main[0].sheet.name
-                )
-            if (
-                self.layout.groups
-                or self.layout.subtotals
-                or any(b.table.name or b.table.group for b in main)
-            ):
-                parts.append(bank_rows(main, filings.drop_duplicates(["period", "bank"]), prefixes))
-            self._tell_missing_terms(main[0])
-        group = blocks_read[0].group if blocks_read else None
+                parts += [list_of_banks(self.layout, block) for block in blocks]
+        drop_repeats([block for block in self.blocks if block.table.account])
+        parts += [form_rows(self.layout, block) for block in self.blocks] + self._groups_and_names()
+        lines = pd.concat(self.lines, ignore_index=True) if self.lines else pd.DataFrame()
+        if self.filings and self.layout.cited:
+            self.findings += missing_terms(self.name, self.layout.cited, lines)
         findings = [
             *self.search.findings,
-            *(note for block in blocks_read for note in block.findings),
+            *(note for block in self.blocks for note in block.findings),
             *self.findings,
         ]
-        lines = pd.concat(self.lines, ignore_index=True) if self.lines else pd.DataFrame()
+        sheets = [block.sheet for blocks in self.search.found.values() for block in blocks]
+        group = self.blocks[0].group if self.blocks else None
         return Bulletin(
-            self.name, group or (BANK if main else None), parts, list(dict.fromkeys(findings)), lines
+            self.name, group, parts, list(dict.fromkeys(findings)), lines, sheets, self._left_out()
         )
 
-    def _read(self, name: str, blocks: list[Figures], earlier: list[Figures]) -> None:
-        table = self.layout.tables[name]
+    def _left_out(self) -> list[str]:
+        main = [block for block in self.blocks if block.table.account and not block.table.continues]
+        kept = {bank for filings in self.filings.values() for bank in filings["bank"].unique()}
+        return [
+            name
+            for name in dict.fromkeys(name for block in main for name in block.entities)
+            if name not in kept
+        ]
+
+    def _groups_and_names(self) -> list[Parsed]:
+        if not (
+            main := [block for block in self.blocks if block.table.account and not block.table.continues]
+        ):
+            return []
+        filings = pd.concat(self.filings.values()).drop_duplicates(["period", "bank"])
+        if filings.empty and not any(len(block.cells) for block in main):
+            raise Unreadable(
+                message("layout.no_bank_column", table=in_words(main[0].name)), main[0].sheet.name
+            )
+        is_told = any(block.group or block.table.name or block.table.group for block in main)
+        return [bank_rows(self.layout, main, filings)] if is_told or self.layout.subtotals else []
+
+    def _read(self, name: str, table: Table, blocks: list[Figures]) -> None:
         bases = self.search.standing_for(table.continues) if table.continues else []
-        taken = {}
+        # A table that stands instead of another gives only the periods which that one lacks.
+        given = {
+            period for block in self.search.found.get(table.instead_of or "", []) for period in block.periods
+        }
+        taken = []
         for block in blocks:
-            block.cells = block.cells.assign(period=mapped(block.cells["day"], lambda day: day[:7]))
+            cells = block.cells.assign(period=mapped(block.cells["day"], lambda day: day[:7]))
+            block.cells = cells[~cells["period"].isin(given)] if given else cells
             if not table.series:
                 leave_out(self.layout, block)
-                first = next((base for base in (*bases, *blocks) if base.periods == block.periods), block)
+                first = next(base for base in (*bases, *blocks) if base.periods == block.periods)
                 if first is not block and first.grid.labels["bank"].along != "table":
                     respell(block, first)
-            taken[block] = self._take_lines(block)
-        if table.instead_of:  # it gives only the periods that the other table lacks
-            periods = {
-                period for block in self.search.found.get(table.instead_of, []) for period in block.periods
-            }
-            for block in blocks:
-                block.cells = block.cells[~block.cells["period"].isin(periods)]
-        self._keep_banks(name, blocks)
-        for block in blocks:
-            self.lines.append(_described(block, *taken[block]))
-        if table.account:
-            self._drop_repeats(blocks, [block for block in earlier if block.table.account], bool(bases))
+            taken.append(self._take_lines(block))
+        if table.account and bases:
+            filings = pd.concat(self.filings.get(key) for key in dict.fromkeys(base.name for base in bases))
+            self.findings += keep_to_bases(blocks, filings)
+            self.filings[name] = filings
+        elif table.account:
+            self.filings[name] = sort_out(self.layout, blocks)
+        self.lines += [described(block, *of_block) for block, of_block in zip(blocks, taken, strict=True)]
+        if table.account and bases:
+            drop_given(blocks, [block for block in self.blocks if block.table.account])
+        self.blocks += blocks
 
     def _take_lines(self, block: Figures) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Leaves the block with the cells to store. Returns their lines, and the last period's cells."""
+        """Leaves the block with the cells to store. Returns their lines, and all the last period's cells."""
         cells = block.cells
         if "currency" not in cells:
             cells = cells.assign(currency=pd.Series(index=cells.index, dtype="str"))
-        if self.layout.accounts and block.table.account:
-            lines = mapped_lines(block, self.layout.accounts.terms())
+        if self.layout.cited and block.table.account:
+            lines = mapped_lines(block, self.layout.cited)
             block.cells = cells.merge(lines)
         else:
             lines = block.lines["label"].rename("account").rename_axis("line").reset_index()
             block.cells = cells.assign(account=lines["account"].array.take(cells["line"].to_numpy()))
-        add_up_currencies(self.layout, block)
+        if block.table.account:
+            add_up(self.layout, block)
         return lines, cells[cells["period"] == max(block.periods, default="")]
 
-    def _keep_banks(self, name: str, blocks: list[Figures]) -> None:
-        table = self.layout.tables[name]
-        if table.continues and table.account:
-            tables = self.layout.tables
-            of_bases = [
-                rows for key, rows in self.filings.items() if table.continues in (key, tables[key].instead_of)
-            ]
-            self.filings[name] = pd.concat(of_bases)
-            self.findings += keep_to_bases(blocks, self.filings[name])
-        elif table.account:
-            self.filings[name] = sort_out(self.layout, blocks)
-        elif table.ratio:
-            totals = [*self.layout.totals, *self.layout.subtotals]
-            for block in blocks:
-                banks = block.cells["bank"].dropna().unique()
-                block.cells = block.cells[
-                    ~block.cells["bank"].isin([b for b in banks if matches_any(totals, b)])
-                ]
-
-    def _drop_repeats(self, blocks: list[Figures], earlier: list[Figures], yields: bool) -> None:
-        """A figure given twice alike is one. A table that `yields` gives no account that another gave."""
-        if yields:
-            given = pd.concat(block.cells[FIGURE] for block in earlier)
-            for block in blocks:
-                block.cells = block.cells[~is_among(block.cells, given, FIGURE)]
-        same = [*FIGURE, "currency", "amount"]
-        every = [*earlier, *blocks] if not yields else blocks
-        is_repeat = pd.concat([block.cells[same] for block in every], keys=range(len(every))).duplicated()
-        for at, block in enumerate(every):
-            if len(block.cells) and is_repeat[at].any():
-                block.cells = block.cells[~is_repeat[at].to_numpy()]
-
-    def _tell_absence(self, name: str) -> None:
+    def _tell_absence(self, name: str, table: Table) -> None:
         """Unless it is optional, stands in for another, or is one with the table that it continues."""
-        table = self.layout.tables[name]
-        stop = self.search.nearest(name)
-        if (
-            table.optional
-            or table.instead_of
-            or self.search.standing_for(name)
-            or name in self.search.shared
-            or not stop
-        ):
-            return
-        words = name.replace("_", " ")
-        note = message("layout.no_table", table=words, key=f"tables.{name}.{stop[1].key}", why=stop[1].why)
-        self.findings.append(stop[1].finding("warning", note))
-
-    def _tell_missing_terms(self, main: Figures) -> None:
-        if not self.layout.accounts:
-            return
-        lines = pd.concat(self.lines)
-        labels = lines["label"].unique().tolist()
-        found = set(lines["account"].dropna())
-        for term, use in self.layout.accounts.terms().items():
-            if term not in found and not use.optional:
-                note = message(
-                    "layout.no_term",
-                    term=term,
-                    keys=listed(f"accounts.{key}" for key in use.keys),
-                    layout=self.name,
-                )
-                if near := nearest(term.split(" > ")[-1], labels):
-                    note += message("common.did_you_mean", word=near)
-                main.note("warning", note)
-
-
-def _described(block: Figures, lines: pd.DataFrame, last: pd.DataFrame) -> pd.DataFrame:
-    if "bank" in last:
-        last = last[last["bank"].isin(block.cells["bank"].unique())]
-    is_total = last["currency"] == "total"
-    last = last[is_total] if is_total.any() else last
-    rows = block.lines.assign(
-        amount=last.groupby("line")["amount"].sum(), table=block.name, sheet=block.sheet.name
-    )
-    rows = (
-        rows[rows["has_figures"] | rows["amount"].notna()]
-        .rename_axis("line")
-        .reset_index()
-        .merge(lines, how="left")
-    )
-    return rows[["table", "sheet", "row", "column", "label", "account", "amount"]]
+        is_there = self.search.standing_for(name) or name in self.search.shared
+        if not (table.optional or table.instead_of or is_there) and (stop := self.search.nearest(name)):
+            key, misfit = stop
+            note = message("layout.no_table", table=in_words(name), key=key, why=misfit.why)
+            self.findings.append(misfit.finding("warning", note))

@@ -9,7 +9,7 @@ from schemas.findings import Finding
 from schemas.patterns import matches, matches_any
 from schemas.settings.layout import Layout, Table
 from tasks.read.bulletins.blocks import Misfit, Progress, blocks_of
-from tasks.read.bulletins.figures import Figures, figures_of
+from tasks.read.bulletins.figures import Figures, figures_of, in_words
 from tasks.read.bulletins.grids import Grid, grids_of
 from tasks.read.formats.pivot_caches import pivot_caches
 from tasks.read.formats.sheets import Member
@@ -54,16 +54,24 @@ class Search:
         ]
 
     def nearest(self, name: str) -> tuple[str, Misfit] | None:
-        tables = self.layout.tables
-        of_table = [(key, misfit) for key, misfit in self.misfits if name in (key, tables[key].instead_of)]
-        return max(of_table, key=lambda pair: pair[1].progress, default=None)
+        """The sheet that came nearest to being that table, and the dotted key at which it stopped."""
+        stops = [
+            (f"tables.{table}.{misfit.key}", misfit)
+            for table, misfit in self.misfits
+            if name in (table, self.layout.tables[table].instead_of)
+        ]
+        return max(stops, key=lambda stop: stop[1].progress, default=None)
 
-    def group_of(self, block: Figures) -> str | None:
-        """By its title, or the name of its total."""
+    def _group_of(self, blocks: Sequence[Figures]) -> str | None:
+        """By a sheet's title or name, or the name of its total."""
         if not self.layout.groups:
             return None
-        entities = block.cells["bank"].dropna().unique() if "bank" in block.cells else []
-        texts = ["", *block.title, *(name for name in entities if matches_any(self.layout.totals, name))]
+        entities = [name for block in blocks for name in block.entities]
+        texts = [
+            blocks[0].sheet.name or "",
+            *blocks[0].title,
+            *(name for name in entities if matches_any(self.layout.totals, name)),
+        ]
         groups = self.layout.groups.items()
         return next(
             (name for name, group in groups if any(matches(group.when, text) for text in texts)), None
@@ -71,40 +79,45 @@ class Search:
 
     def _search(self, name: str, table: Table, members: Sequence[Member]) -> None:
         main = self.standing_for(next(iter(self.layout.tables)))
-        for member in members:
+        continued = self.standing_for(table.continues) if table.continues else []
+        found = self.found.setdefault(name, [])
+        for member in members if continued or not table.continues else ():
             # Each workbook in a ZIP is a bulletin of its own, but its text files make one between them.
             own = [block for block in main if member.has(block.sheet)] or main
+            bases = [block for block in continued if member.has(block.sheet)] or continued
             group = own[0].group if own else None
             if table.groups and group not in table.groups:
                 continue
-            bases = self.standing_for(table.continues) if table.continues else []
-            bases = [block for block in bases if member.has(block.sheet)] or bases
-            if table.continues and not bases:
-                continue
-            blocks = list(
-                self._in_member(name, table, member, bases, is_hidden=bool(own) and own[0].sheet.is_hidden)
-            )
-            if table.pivot:  # one that lacks the sheet's own period is left over from another bulletin
-                blocks = [block for block in blocks if own and set(own[0].periods) <= set(block.periods)]
-            for block in blocks:
-                block.group = group if table.pivot or table.continues else self.group_of(blocks[0]) or group
-            self.found.setdefault(name, []).extend(blocks)
+            fits = self._in_member(name, table, member, has_hidden=not own or own[0].sheet.is_hidden)
+            for grids in fits:
+                if any(grids[0].sheet is base.sheet and table.header == base.table.header for base in bases):
+                    self.shared.add(name)
+                    continue
+                has_others = len(fits) > 1 or len(members) > 1
+                blocks = [figures_of(name, table, grid, bases, has_others) for grid in grids]
+                # A cache that lacks the sheet's own period is left over from another bulletin.
+                if not table.pivot or not own or set(own[0].periods) <= set(blocks[0].periods):
+                    for block in blocks:
+                        block.group = group if table.pivot else self._group_of(blocks) or group
+                    found += blocks
+        self._tell_near_misses(name, table)
 
-    def _in_member(
-        self, name: str, table: Table, member: Member, bases: list[Figures], is_hidden: bool
-    ) -> Iterator[Figures]:
-        """Hidden sheets are often leftovers, and count only in a file whose first table is on one."""
+    def _tell_near_misses(self, name: str, table: Table) -> None:
+        """Where each bank or month has a sheet, one that is left out must not go unnoticed."""
+        has_many = len({id(block.sheet) for block in self.found[name]}) > 1
+        for of_table, misfit in self.misfits:
+            is_named = table.sheet and misfit.key != "sheet"
+            if of_table == name and (is_named or (has_many and misfit.key in ("bank", "period", "amount"))):
+                note = message("layout.sheet_passed_over", key=f"tables.{name}.{misfit.key}", why=misfit.why)
+                self.findings.append(misfit.finding("warning", note))
+
+    def _in_member(self, name: str, table: Table, member: Member, has_hidden: bool) -> list[list[Grid]]:
+        """Hidden sheets are often leftovers, and count only in a file that `has_hidden` its first table."""
         sheets = list(pivot_caches(member.content, table.header)) if table.pivot else member.sheets
         fits = list(self._fitting(name, table, [sheet for sheet in sheets if not sheet.is_hidden]))
-        if not fits and (is_hidden or name == next(iter(self.layout.tables))):
+        if not fits and has_hidden:
             fits = list(self._fitting(name, table, [sheet for sheet in sheets if sheet.is_hidden]))
-        if table.one_sheet and fits:
-            fits = [_fullest(name, table, fits)]
-        for grids in fits:
-            if any(grids[0].sheet is base.sheet and table.header == base.table.header for base in bases):
-                self.shared.add(name)
-            else:
-                yield from (figures_of(name, table, grid, bases) for grid in grids)
+        return [_fullest(name, table, fits)] if table.one_sheet and fits else fits
 
     def _fitting(self, name: str, table: Table, sheets: Sequence[Sheet]) -> Iterator[list[Grid]]:
         for sheet in sheets:
@@ -112,11 +125,6 @@ class Search:
                 yield grids_of(blocks_of(sheet, table), table, self.options)
             except Misfit as misfit:
                 self.misfits.append((name, misfit))
-                if table.sheet and misfit.key != "sheet":
-                    note = message(
-                        "layout.sheet_passed_over", key=f"tables.{name}.{misfit.key}", why=misfit.why
-                    )
-                    self.findings.append(misfit.finding("warning", note))
 
 
 def _fullest(name: str, table: Table, fits: list[list[Grid]]) -> list[Grid]:
@@ -128,20 +136,16 @@ def _fullest(name: str, table: Table, fits: list[list[Grid]]) -> list[Grid]:
 
     fits = [grids for grids in fits if not _is_in_shares(grids[0])] or fits
     best = max(fits, key=fullness)
-    for other in fits if not table.continues else ():
-        periods = best[0].periods, other[0].periods
-        if (
-            fullness(other) >= _FULL * fullness(best)
-            and len(periods[0]) == len(periods[1]) == 1
-            and periods[0] != periods[1]
-        ):
-            words = name.replace("_", " ")
+    for other in fits if not table.continues and len(best[0].periods) == 1 else ():
+        is_of_another_month = len(other[0].periods) == 1 and other[0].periods != best[0].periods
+        if is_of_another_month and fullness(other) >= _FULL * fullness(best):
+            [period], [another] = best[0].periods, other[0].periods
             note = message(
                 "layout.two_months",
-                table=words,
-                other=periods[1][0],
+                table=in_words(name),
+                other=another,
                 sheet=best[0].sheet.name,
-                period=periods[0][0],
+                period=period,
             )
             raise Unreadable(note, other[0].sheet.name)
     return best

@@ -49,6 +49,7 @@ _ONE_WAY = [
         rf"(?P<year>\d{{4}}){_BREAK}(?P<name>[a-z]+)(?:{_BREAK}(?P<day>\d\d?))?",
         r"(?P<year>\d{4})[- ]?[qt](?P<quarter>[1-4])",
         r"[qt](?P<quarter>[1-4])[-/ ](?P<year>\d{4})",
+        r"(?P<quarter>[1-4])[qt][-/ ]?(?P<year>\d{4})",
     )
 ]
 _TWO_WAYS = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.]{_YEAR}", re.ASCII)
