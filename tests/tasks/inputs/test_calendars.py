@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from schemas.periods import shift
+from schemas.periods import latest_due, shift
 from schemas.settings.history import settings_history_of
 from tasks.inputs.bank_register import BankRegister
 from tasks.inputs.in_force import InForce
@@ -65,6 +65,12 @@ def test_a_quarterly_filer_is_missed_only_once_a_quarter_end_has_passed():
     february = banks.rosters("2024-02").current
     assert (list(february.members), list(february.between)) == (["A"], ["Q"])
     assert dict(banks.bank_list()[["bank", "frequency"]].to_numpy()) == {"A": "monthly", "Q": "quarterly"}
+
+
+def test_the_latest_period_that_is_due():
+    months = ["2023-12", "2024-01", "2024-02", "2024-03"]
+    assert [latest_due(month, "monthly") for month in months] == months
+    assert [latest_due(month, "quarterly") for month in months] == [*["2023-12"] * 3, "2024-03"]
 
 
 def test_a_frequency_holds_from_its_period():
@@ -144,6 +150,13 @@ def test_many_missing_banks_share_one_finding_that_names_them():
     [note] = findings(banks, "2024-03")
     assert note.text.startswith("50 banks are missing for 2024-03")
     assert "Bank 100 #100" in note.text
+
+
+def test_only_a_bare_code_is_shown_with_its_name():
+    banks = pd.DataFrame(
+        {"bank": ["628", "00007", "C", "BANCO 1", "9"], "name": ["Uno", "Dos", "Ci", "B", None]}
+    )
+    assert BankLabels(banks).of(banks["bank"]) == ["Uno #628", "Dos #00007", "C", "BANCO 1", "9"]
 
 
 def test_a_pack_gives_a_bank_its_group_until_a_row_does():
