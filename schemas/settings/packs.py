@@ -117,6 +117,11 @@ class Pack:
         return self._folders[-1].settings
 
     @cached_property
+    def built_in_chart(self) -> Accounts | None:
+        accounts = self._folders[-2].settings.get("accounts")
+        return Accounts.model_validate(accounts) if accounts else None
+
+    @cached_property
     def registry(self) -> Registry:
         banks: dict[str, Any] = {}
         for folder in self._folders:

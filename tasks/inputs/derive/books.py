@@ -1,7 +1,7 @@
 """Filings of accounts that follow one version of the chart."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,13 +38,15 @@ class Source:
 class Books:
     """`filings` has the period, bank, file_id and file of each row of `ledger`.
 
-    `layout` is the one whose own chart this is, or None for the pack's.
+    `layout` is the one whose own chart this is, or None for the pack's. A built-in chart's word that absent
+    accounts are zero does not cover those `added` to it.
     """
 
     filings: pd.DataFrame
     ledger: Ledger
     chart: Chart
     layout: str | None = None
+    added: frozenset[str] = frozenset()
     findings: list[Finding] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
 
@@ -67,9 +69,13 @@ class Books:
         is_matched = np.any([self.matches(term) for term in terms], axis=0)
         return np.where(is_matched, self.ledger.total(terms), np.nan)
 
+    def may_lack(self, term: str) -> bool:
+        """Whether the chart says that the account counts as zero where nothing matches it."""
+        return term.endswith("?") or (self.chart.absent == "zero" and account_of(term) not in self.added)
+
     def assumes_zero(self, terms: Iterable[str]) -> Flags:
         """Whether a total counts an account that nothing matches, with no warrant from the chart."""
-        required = [term for term in terms if not term.endswith("?") and self.chart.absent != "zero"]
+        required = [term for term in terms if not self.may_lack(term)]
         return np.any(
             [np.zeros(self.ledger.filings, bool), *(~self.matches(term) for term in required)], axis=0
         )
@@ -109,8 +115,15 @@ def books_of(accounts: Iterable[AccountsInForce], settings_history: SettingsHist
 def _by_date(accounts: AccountsInForce, settings_history: SettingsHistory) -> Iterator[Books]:
     starts = accounts.filings["period"].map(lambda period: settings_history.at(period).start).to_numpy()
     for dated_settings in settings_history.dated:
-        if dated_settings.settings.accounts and (starts == dated_settings.start).any():
-            yield from _by_variant(accounts, starts == dated_settings.start, dated_settings.settings.accounts)
+        if (charts := dated_settings.settings.accounts) and (starts == dated_settings.start).any():
+            added = _added(charts, settings_history.pack.built_in_chart)
+            for books in _by_variant(accounts, starts == dated_settings.start, charts):
+                yield replace(books, added=added)
+
+
+def _added(charts: Accounts, built_in: Accounts | None) -> frozenset[str]:
+    is_sparse = built_in is not None and built_in.absent == "zero" and built_in != charts
+    return frozenset(charts.terms().keys() - built_in.terms().keys() if built_in and is_sparse else ())
 
 
 def _by_variant(accounts: AccountsInForce, left: Flags, charts: Accounts) -> Iterator[Books]:

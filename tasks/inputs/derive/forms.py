@@ -1,6 +1,6 @@
 """Laying derived rows under the filed ones. A filed figure always beats a derived one."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -30,16 +30,23 @@ def with_derived(
     derived = derive(every_books, filed)
     findings = [finding for books in every_books for finding in books.findings]
     findings += unmatched_findings(every_books)
-    if not any(dated_settings.settings.accounts for dated_settings in settings_history.dated):
-        note = message("inputs.no_chart", pack=settings_history.base.jurisdiction)
-        findings += [
-            Finding("warning", note, period=period)
-            for of_chart in accounts
-            if of_chart.chart is None
-            for period in of_chart.filings["period"].unique()
-        ]
+    findings += _without_a_chart(accounts, settings_history)
     forms = {name: _laid_under(FORMS[name], rows, derived.get(name, [])) for name, rows in filed.items()}
     return forms, findings
+
+
+def _without_a_chart(
+    accounts: Sequence[AccountsInForce], settings_history: SettingsHistory
+) -> Iterator[Finding]:
+    has_chart = any(dated_settings.settings.accounts for dated_settings in settings_history.dated)
+    for of_chart in accounts:
+        if of_chart.chart is None and not has_chart:
+            note = message("inputs.no_chart", pack=settings_history.base.jurisdiction)
+        elif of_chart.chart and of_chart.chart not in settings_history.pack.charts:
+            note = message("inputs.chart_is_gone", layout=of_chart.chart)
+        else:
+            continue
+        yield from (Finding("warning", note, period=period) for period in of_chart.filings["period"].unique())
 
 
 def derive(every_books: Sequence[Books], filed: Mapping[str, pd.DataFrame]) -> dict[str, list[pd.DataFrame]]:

@@ -40,13 +40,13 @@ def _unmatched(books: Books) -> Iterator[tuple[str, bool, str, Flags]]:
     is_sparse = books.chart.absent == "zero"
     for key, terms in books.chart.sums():
         is_total = key.startswith(("balance.", "ratios.")) or key.count(".") == 1
-        if not terms or (is_sparse and not is_total):
+        if not terms or (is_sparse and not is_total and not books.added):
             continue
         is_lost = np.isnan(books.total(terms) if is_total else books.ledger.total(terms))
         for term in terms:
             is_required = not term.endswith("?") and account_of(term) not in books.chart.missing_if_zero
             if is_required and (lacks := ~books.matches(term)).any():
-                if (lacks & is_lost).any():
+                if (lacks & is_lost).any() and (is_total or not books.may_lack(term)):
                     yield key, True, account_of(term), lacks & is_lost
-                if (lacks & ~is_lost).any() and not is_sparse:
+                if (lacks & ~is_lost).any() and not books.may_lack(term):
                     yield key, False, account_of(term), lacks & ~is_lost

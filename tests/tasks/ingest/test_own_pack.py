@@ -144,3 +144,19 @@ def test_a_mistake_in_the_pack_is_told_under_its_name(space, name, text, told):
     put(space, name, text)
     outcome = space.command("ingest")
     assert (outcome.status, told in outcome.err) == (2, True), outcome.err
+
+
+def test_accounts_whose_layout_is_gone_are_told(loaded):
+    (loaded.root / "pack" / "layouts" / "own.toml").unlink()
+    [finding] = loaded.in_force().findings
+    assert "read by the layout own, whose mapping is no longer in the pack" in finding.message.text
+
+
+def test_a_built_in_charts_zeros_do_not_cover_an_account_that_the_user_adds(new_study):
+    study = new_study("ecuador")
+    study.settings('accounts.balance.deposits = ["2101", "2190"]')
+    study.file("a.csv", "period,bank,account,amount\n2024-05,A,2101,5\n2024-05,A,2103,7\n")
+    in_force = study.in_force()
+    rows = in_force.indexes["balance"].plain_rows().set_index("item")
+    assert rows.loc[["deposits", "sight_deposits"], "basis"].tolist() == ["estimated", "filed"]
+    assert any('"2190"' in finding.message.text for finding in in_force.findings)
