@@ -146,4 +146,4 @@ def test_a_result_on_an_estimate_is_estimated_and_no_other(ran):
 
 def test_accounts_without_a_chart_say_so(study):
     study.file("accounts.csv", accounts(A=ACCOUNTS))
-    assert 'set jurisdiction = "ecuador"' in study.run()
+    assert "the basel pack has no chart of accounts" in study.run()
