@@ -12,6 +12,7 @@ from schemas.names import plain, unmarked
 _END = ".: "  # what a label may end with
 
 
+@lru_cache(maxsize=1 << 17)
 def matches(pattern: str, text: str) -> bool:
     return any(_places(choice, text) is not None for choice in pattern.split("|"))
 

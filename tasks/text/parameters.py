@@ -8,6 +8,7 @@ from schemas.settings.packs import Pack
 from tasks.text.language import Language
 
 _BASE = Pack("basel")
+_UNCHECKED = " (not checked against its text)"
 
 
 def in_use(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -28,4 +29,6 @@ def source_in_words(say: Language, pack: Pack, key: str) -> str:
     is_borrowed = pack.jurisdiction not in at_home and "." in key and source == _BASE.source_of(key)
     if is_borrowed and source != "assumption":
         return say("source.borrowed", source=source)
+    if source.endswith(_UNCHECKED):
+        return say("source.unchecked", source=source.removesuffix(_UNCHECKED))
     return say.name("source", source)

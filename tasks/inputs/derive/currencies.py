@@ -58,7 +58,13 @@ def _complete(parts: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
 def with_fx_position(
     balance: pd.DataFrame, sides: pd.DataFrame, settings_history: SettingsHistory
 ) -> pd.DataFrame:
-    """Assets less liabilities in all foreign currencies, for banks that have both sides by currency."""
+    """Assets less liabilities in all foreign currencies, for banks that have both sides by currency.
+
+    Accounts leave out forwards and swaps, so from them it is an estimate, unless a mapping has its own say.
+    """
+    charts = (settings_history.latest.accounts, *settings_history.pack.charts.values())
+    if any(chart and "fx_position" in chart.balance for chart in charts):
+        sides = sides[~sides["derived"]]
     if sides.empty:
         return balance
     homes = {
@@ -69,7 +75,7 @@ def with_fx_position(
     banks = (
         sides.assign(
             amount=(sign * sides["amount"]).where(sides["currency"] != home, 0.0),
-            is_estimated=sides["basis"] == "estimated",
+            is_estimated=(sides["basis"] == "estimated") | sides["derived"],
             knows_home=(home != HOME) | (sides["currency"] == HOME),
             is_foreign=sides["currency"] == FOREIGN,
         )

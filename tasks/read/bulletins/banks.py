@@ -1,14 +1,14 @@
 """Whose a table's figures are: its banks, under one name each, without its totals and repeats."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
 
 from aguante.arrays import Flags, Positions
 from schemas.findings import Finding
-from schemas.names import name_key
+from schemas.names import name_key, slug
 from schemas.patterns import matches, matches_any
 from schemas.settings.layout import Layout
 from tasks.read.bulletins.figures import Figures, in_words
@@ -49,6 +49,29 @@ def respell(block: Figures, first: Figures) -> None:
                     note = message("layout.by_position", name=name, bank=other)
                     block.note_bank("info", note, block.cells[slots == slot].iloc[0])
     block.cells = block.cells.assign(bank=banks)
+
+
+def match_by_words(block: Figures, known: Collection[str]) -> None:
+    """A sheet of ratios may have "Banco Sol" for the statements' "Sol". Neither may fit any other name."""
+    names = block.cells["bank"].dropna().unique()
+    ours, theirs = (
+        {name: set(slug(name).split("_")) for name in some if name_key(name) not in keys}
+        for some, keys in ((names, set(map(name_key, known))), (known, set(map(name_key, names))))
+    )
+    pairs = [
+        (name, bank)
+        for name in ours
+        for bank in theirs
+        if ours[name] <= theirs[bank] or ours[name] >= theirs[bank]
+    ]
+    uses = Counter(name for pair in pairs for name in pair)
+    for name, bank in pairs:
+        if uses[name] == uses[bank] == 1:
+            is_named = block.cells["bank"] == name
+            block.note_bank(
+                "info", message("layout.by_words", name=name, bank=bank), block.cells[is_named].iloc[0]
+            )
+            block.cells = block.cells.assign(bank=block.cells["bank"].mask(is_named, bank))
 
 
 def _slots(block: Figures) -> Positions:

@@ -91,6 +91,9 @@ class Block:
     def texts(self) -> list[str]:
         return [cell for cell in self.title.values() if isinstance(cell, str)]
 
+    def has_column(self, pattern: str) -> bool:
+        return any(header and matches(pattern, header) for header in self.headers)
+
     def column(self, key: str, pattern: str) -> int:
         found = [at for at, header in enumerate(self.headers) if header and matches(pattern, header)]
         if not found:

@@ -97,6 +97,9 @@ def figures_of(name: str, table: Table, grid: Grid, bases: Sequence[Figures], ha
         figures.undated = refusal.finding.message
     if table.units and not unit and not bases:
         figures.note("warning", message("layout.no_unit", scale=scale))
+    for header, pattern in table.skip.items():
+        if not grid.reader.block.has_column(header):
+            figures.note("warning", message("layout.cannot_skip", column=header, rows=pattern))
     if table.line:
         _fill(figures)
     else:

@@ -66,7 +66,13 @@ def _grid(block: Block, first: Block, table: Table, options: Options) -> Grid:
     offsets = {row for given in (*places.values(), table.period) for place in given for row in place.row}
     body = np.arange(block.header_row + 1 + max({0} | offsets), block.end)
     reader = Reader(block, first, body, sorted({0} | offsets), options)
-    labels = {name: reader.labels(keys[name], given) for name, given in places.items()}
+    labels = {}
+    for name, given in places.items():
+        try:
+            labels[name] = reader.labels(keys[name], given)
+        except Misfit:
+            if name != "name" or not table.line:  # figures can do without their banks' names
+                raise
     if not table.line:
         return Grid(reader, labels, _rows(reader, table), np.zeros(1, np.intp))
     if not table.series and "bank" not in labels:
@@ -98,7 +104,8 @@ def _rows(reader: Reader, table: Table) -> Positions:
     for header, pattern in table.only.items():
         is_kept &= has("only", header, pattern)
     for header, pattern in table.skip.items():
-        is_kept &= ~has("skip", header, pattern)
+        if reader.block.has_column(header):
+            is_kept &= ~has("skip", header, pattern)
     return np.flatnonzero(is_kept)
 
 

@@ -1,6 +1,7 @@
 """Which of a table's lines each term of a layout's own mapping means."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 import pandas as pd
 
@@ -18,11 +19,11 @@ from tasks.text.messages import listed, message
 def mapped_lines(figures: Figures, terms: Iterable[str]) -> pd.DataFrame:
     """Each term that the table has, as `account`, with its `line`.
 
-    "Section > label" is the first such label after that section. Where two terms would take one line from
-    different sections, it belongs to the nearer.
+    "Section > label" is the first such label after that section, and "> label" the first of all.
+    Where two terms would take one line from different sections, it belongs to the nearer.
     """
-    labels = figures.lines["label"].tolist()
-    has_figures = figures.lines["has_figures"].tolist()
+    labels = tuple(figures.lines["label"].tolist())
+    has_figures = tuple(figures.lines["has_figures"].tolist())
     found = []
     for term in terms:
         candidates = _candidates(term, labels, has_figures)
@@ -34,7 +35,8 @@ def mapped_lines(figures: Figures, terms: Iterable[str]) -> pd.DataFrame:
     return rows.loc[is_nearest | (rows["section"] < 0), ["account", "line"]]
 
 
-def _candidates(term: str, labels: Sequence[str], has_figures: Sequence[bool]) -> list[tuple[int, int]]:
+@lru_cache(maxsize=1 << 10)  # each bank's sheet has the same labels
+def _candidates(term: str, labels: tuple[str, ...], has_figures: tuple[bool, ...]) -> list[tuple[int, int]]:
     """For the first of its choices that the table has: its section's position, or -1, and the line's."""
 
     def lines(pattern: str) -> list[int]:
@@ -43,9 +45,9 @@ def _candidates(term: str, labels: Sequence[str], has_figures: Sequence[bool]) -
     for choice in term.split("|"):
         if whole := [line for line in lines(choice) if has_figures[line]]:
             return [(-1, line) for line in whole]
-        *sections, label = choice.split(UNDER)
+        *sections, label = f" {choice}".split(UNDER)
         after = -1
-        for section in sections:
+        for section in filter(str.strip, sections):
             after = next((line for line in lines(section) if line > after), len(labels))
         if sections and (under := [line for line in lines(label) if line > after and has_figures[line]]):
             return [(after, under[0])]

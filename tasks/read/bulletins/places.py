@@ -157,7 +157,7 @@ class Reader:
 
     def _days(self, place: Place, labels: Labels) -> pd.Series:
         codes, distinct = pd.factorize(labels.typed)
-        texts = [(taken(place.like, text) if place.like else unmarked(text)) or "" for text in distinct]
+        texts = [(taken(place.like, text) if place.like else _bare(text)) or "" for text in distinct]
         cells = Cells.of([[text] for text in ["", *texts]])[codes + 1, 0]
         rows = self.body if labels.along == "rows" else np.full(len(cells), self.block.header_row)
         header = column_letters(labels.columns[0]) if labels.columns else ""
@@ -227,10 +227,14 @@ def _joined(key: str, parts: list[pd.Series]) -> pd.Series:
     return joined
 
 
+def _bare(text: str) -> str:
+    """Without footnote marks, or the decimal that a code or a date gains when saved as a number."""
+    return text.removesuffix(".0") if re.fullmatch(r"[0-9]{2,}\.0", text) else unmarked(text)
+
+
 def _meaning(key: str, place: Place, typed: str, along: str) -> str | None:
     """What `names` does not list keeps its own text, unless that could not stand as it is."""
-    text = unmarked(typed)
-    text = text.removesuffix(".0") if text.replace(".", "", 1).isdigit() and len(text) > 3 else text
+    text = _bare(typed)
     if place.digits and text.isdigit():
         text = text.zfill(place.digits)
     if not (text := (taken(place.like, text) or "") if place.like else text):

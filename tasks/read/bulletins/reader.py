@@ -7,7 +7,7 @@ import pandas as pd
 
 from schemas.findings import Finding
 from schemas.settings.layout import Layout, Table
-from tasks.read.bulletins.banks import keep_to_bases, leave_out, respell, sort_out
+from tasks.read.bulletins.banks import keep_to_bases, leave_out, match_by_words, respell, sort_out
 from tasks.read.bulletins.blocks import Misfit
 from tasks.read.bulletins.figures import Figures, in_words
 from tasks.read.bulletins.forms import bank_rows, form_rows, list_of_banks
@@ -104,9 +104,12 @@ class _Assembly:
             self.name, group, parts, list(dict.fromkeys(findings)), lines, sheets, self._left_out()
         )
 
+    def _banks(self) -> list[str]:
+        return sorted({bank for filings in self.filings.values() for bank in filings["bank"].unique()})
+
     def _left_out(self) -> list[str]:
         main = [block for block in self.blocks if block.table.account and not block.table.continues]
-        kept = {bank for filings in self.filings.values() for bank in filings["bank"].unique()}
+        kept = set(self._banks())
         return [
             name
             for name in dict.fromkeys(name for block in main for name in block.entities)
@@ -141,6 +144,8 @@ class _Assembly:
                 first = next(base for base in (*bases, *blocks) if base.periods == block.periods)
                 if first is not block and first.grid.labels["bank"].along != "table":
                     respell(block, first)
+            if table.ratio:
+                match_by_words(block, self._banks())
             taken.append(self._take_lines(block))
         if table.account and bases:
             filings = pd.concat(self.filings.get(key) for key in dict.fromkeys(base.name for base in bases))

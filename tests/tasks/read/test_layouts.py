@@ -245,6 +245,11 @@ def test_a_doubtful_label_is_told(term, warning):
     assert warning in told
 
 
+def test_the_first_of_a_repeated_label_can_be_asked_for():
+    result = read({"B": SECTIONS}, mapped(cash="> Consumo"))
+    assert (list(accounts(result).values()), result.findings) == ([20, 25], [])
+
+
 def test_a_heading_is_no_zero():
     result = read({"B": SECTIONS[:7]}, 'blank = "zero"\n' + mapped(total_assets="Activo", cash="Vencida"))
     assert {key[2] for key in accounts(result)} == {"Activo"}
@@ -344,6 +349,36 @@ def test_ratios_in_percent_of_the_latest_month():
     assert result.forms == {
         "ratios": [["2024-05", "Alfa", "npl_ratio", 0.045], ["2024-05", "Beta", "npl_ratio", 0.025]]
     }
+
+
+def test_a_ratio_joins_the_only_bank_with_its_words():
+    ratios = [["Mayo 2024"], ["Entidad", "Mora"], ["Banco Alfa", 0.1], ["Beta", 0.2], ["Beta Consumo", 0.3]]
+    table = """
+        [tables.ratios]
+        header = ["Entidad"]
+        bank = "Entidad"
+        period = "title"
+        ratio = { row = 0, names = { Mora = "npl_ratio" } }
+    """
+    result = read({"B": banks_across(FIGURES, "2024-05"), "R": ratios}, ACROSS + table)
+    assert [row[1] for row in result.forms["ratios"]] == ["Alfa", "Beta", "Beta Consumo"]
+
+
+def test_a_download_without_its_optional_columns_loads_with_a_warning():
+    table = """
+        header = ["ID"]
+        bank = "ID"
+        name = "NAME"
+        period = "DAY"
+        account = "across"
+        skip = { CLASS = "trust" }
+    """
+    result = read("ID,DAY,ASSET\n628.0,20091231.0,5.0", table)
+    assert accounts(result) == {("2009-12", "628", "ASSET"): 5}
+    assert "there is no column CLASS" in result.warnings[0]
+    assert list(
+        accounts(read("ID,DAY,CLASS,ASSET\n1,2009-12,trust,5\n2,2009-12,bank,6", table)).values()
+    ) == [6]
 
 
 def test_one_banks_sheet_that_cannot_be_read_stops_no_other():
