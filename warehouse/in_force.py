@@ -95,6 +95,32 @@ def resolve_names(
 
 def form_sql(form: Form, where: str = "true") -> str:
     """The form's rows in force, with file_id, file, sheet and row. `where` narrows the filings."""
+    if form.replaced_whole:
+        return _rows_sql(form, where)
+    key = ", ".join(map(identifier, form.row_key))
+    latest_first = f'PARTITION BY {key} ORDER BY file_id DESC, sheet DESC, "row" DESC'
+    is_latest = f"row_number() OVER ({latest_first}) = 1"
+    if not form.has_currency:
+        return f"SELECT * FROM ({_rows_sql(form, where)}) QUALIFY {is_latest}"
+    # A whole figure replaces every earlier row, and is replaced by any; a part replaces its own currency.
+    # That takes twice as long to tell, so only the banks that have ever filed a part are asked.
+    has_parts = f"""
+        owner IN (
+            SELECT owner FROM live_filings JOIN filed_{form.name} USING (filing_id) WHERE currency IS NOT NULL
+        )
+    """
+    return f"""
+        SELECT * FROM ({_rows_sql(form, f"{where} AND NOT {has_parts}")}) QUALIFY {is_latest}
+        UNION ALL SELECT * FROM ({_rows_sql(form, f"{where} AND {has_parts}")})
+        WINDOW later AS ({latest_first} ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+        QUALIFY count(*) OVER later = 0 OR (
+            count(currency) OVER later = count(*) OVER later
+            AND NOT list_contains(list(currency) OVER later, currency)
+        )
+    """
+
+
+def _rows_sql(form: Form, where: str) -> str:
     columns = ", ".join(
         f"{name}_names.bank AS {name}" if name in form.bank_columns else f"filed.{identifier(name)}"
         for name in form.table.column_names
@@ -103,24 +129,9 @@ def form_sql(form: Form, where: str = "true") -> str:
         f"JOIN bank_names AS {name}_names ON {name}_names.spelling = filed.{name}"
         for name in form.bank_columns
     )
-    rows = f"""
+    return f"""
         SELECT {columns}, file_id, file, sheet, "row"
         FROM ({converted_sql(form)}) AS filed JOIN ({filings_sql(form, where)}) USING (filing_id) {joins}
-    """
-    if form.replaced_whole:
-        return rows
-    key = ", ".join(map(identifier, form.row_key))
-    order = 'ORDER BY file_id DESC, sheet DESC, "row" DESC'
-    if not form.has_currency:
-        return f"SELECT * FROM ({rows}) QUALIFY row_number() OVER (PARTITION BY {key} {order}) = 1"
-    # A whole figure replaces every earlier row, and is replaced by any. A part replaces its own currency.
-    return f"""
-        SELECT * FROM ({rows})
-        WINDOW later AS (PARTITION BY {key} {order} ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
-        QUALIFY count(*) OVER later = 0 OR (
-            count(currency) OVER later = count(*) OVER later
-            AND NOT list_contains(list(currency) OVER later, currency)
-        )
     """
 
 
@@ -129,8 +140,10 @@ def converted_sql(form: Form) -> str:
     if not form.has_currency:
         return f"FROM filed_{form.name}"
     amounts = ", ".join(f"{name} * coalesce(rate, 1) AS {name}" for name in form.amounts)
+    # The CASE lets DuckDB see that a column of NULLs stays one, which saves a third of the time to sort.
+    currency = "CASE WHEN filed.currency IS NOT NULL THEN coalesce(conversions.currency, filed.currency) END"
     return f"""
-        SELECT filed.* REPLACE ({amounts}, coalesce(conversions.currency, filed.currency) AS currency)
+        SELECT filed.* REPLACE ({amounts}, {currency} AS currency)
         FROM filed_{form.name} AS filed LEFT JOIN conversions
         ON conversions.filing_id = filed.filing_id AND filed_currency = coalesce(filed.currency, '')
     """
