@@ -4,7 +4,7 @@ import pandas as pd
 
 from schemas.currencies import FOREIGN, HOME
 from schemas.forms import FORMS
-from schemas.periods import shift
+from schemas.periods import MONTHS_BETWEEN, shift
 from schemas.settings.history import SettingsHistory
 from warehouse.connection import Connection, append
 from warehouse.in_force import form_sql
@@ -70,7 +70,7 @@ def resolve_currencies(connection: Connection, settings_history: SettingsHistory
     rules = []
     for (period,) in periods:
         settings = settings_history.at(period).settings
-        first_month = shift(period, -2) if settings.frequency == "quarterly" else period
+        first_month = shift(period, 1 - MONTHS_BETWEEN[settings.frequency])
         rules.append((period, first_month, settings.home_currency or None, settings.amounts == "original"))
     connection.execute(_RULES)
     append(

@@ -103,7 +103,7 @@ def form_sql(form: Form, where: str = "true") -> str:
     if not form.has_currency:
         return f"SELECT * FROM ({_rows_sql(form, where)}) QUALIFY {is_latest}"
     # A whole figure replaces every earlier row, and is replaced by any; a part replaces its own currency.
-    # That takes twice as long to tell, so only the banks that have ever filed a part are asked.
+    # That is slower to tell, so only the banks that have ever filed a part are asked.
     has_parts = f"""
         owner IN (
             SELECT owner FROM live_filings JOIN filed_{form.name} USING (filing_id) WHERE currency IS NOT NULL
@@ -140,10 +140,8 @@ def converted_sql(form: Form) -> str:
     if not form.has_currency:
         return f"FROM filed_{form.name}"
     amounts = ", ".join(f"{name} * coalesce(rate, 1) AS {name}" for name in form.amounts)
-    # The CASE lets DuckDB see that a column of NULLs stays one, which saves a third of the time to sort.
-    currency = "CASE WHEN filed.currency IS NOT NULL THEN coalesce(conversions.currency, filed.currency) END"
     return f"""
-        SELECT filed.* REPLACE ({amounts}, {currency} AS currency)
+        SELECT filed.* REPLACE ({amounts}, coalesce(conversions.currency, filed.currency) AS currency)
         FROM filed_{form.name} AS filed LEFT JOIN conversions
         ON conversions.filing_id = filed.filing_id AND filed_currency = coalesce(filed.currency, '')
     """

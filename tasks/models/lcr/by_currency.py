@@ -1,4 +1,4 @@
-"""The LCR in each currency, as Basel III monitors it (Basel Committee, 2013, paragraphs 209 to 213)."""
+"""The LCR in each currency, which Basel III monitors where the currency is significant."""
 
 import numpy as np
 import pandas as pd
