@@ -47,8 +47,8 @@ class InForce:
         if period not in self._rosters:
             rosters = self.register.rosters(period)
             if files := self.currency_files.get(period):
-                current = replace(rosters.current, file_ids=rosters.current.file_ids | files)
-                rosters = replace(rosters, current=current)
+                both = (rosters.current, rosters.with_delisted)
+                rosters = Rosters(*(replace(roster, file_ids=roster.file_ids | files) for roster in both))
             self._rosters[period] = rosters
         return self._rosters[period]
 
