@@ -12,8 +12,7 @@ from schemas.forms import FORMS
 from schemas.vocabulary import term
 from tasks.validate.plausibility import implausible
 from tests.flows.systems import LAST, filled
-from tests.tasks.read.samples import read, records
-from tests.tasks.read.stored import sql
+from tests.tasks.read.samples import as_xlsx, read, records
 
 BALANCE = "period,bank,item,amount,currency\n"
 LOANS = "period,bank,segment,gross,provisions,nonperforming,currency\n"
@@ -234,15 +233,27 @@ def test_a_correction_that_cannot_be_converted_leaves_the_earlier_filing(
     assert study.pairs("SELECT segment, gross FROM form_loans") == {"consumer": 70}
 
 
-def test_a_layout_is_converted_only_from_the_currency_that_it_declares(study):
-    study.settings(ORIGINAL + '[accounts.balance]\ntotal_assets = { sum = ["1"] }')
+@pytest.mark.parametrize(("declared", "factor"), [("", 1), ('in_currency = "USD"', 4)])
+def test_a_layout_is_converted_only_from_the_currency_that_it_declares(study, declared, factor):
+    layout = f"""
+        {declared}
+        [tables.balance]
+        header = ["Rubro"]
+        bank = {{ row = -1 }}
+        period = "title"
+        account = "down"
+        currency = {{ row = 0, names = {{ MN = "PEN", ME = "USD" }} }}
+
+        [accounts.balance]
+        total_assets = ["Activo"]
+        total_liabilities = ["Pasivo"]
+    """
+    (study.root / "pack" / "layouts").mkdir(parents=True, exist_ok=True)
+    (study.root / "pack" / "layouts" / "own.toml").write_text(layout, encoding="utf-8")
+    study.settings(ORIGINAL)
+    header = [["Mayo de 2024"], [None, "Alfa", "Alfa"], ["Rubro", "MN", "ME"]]
+    study.file("b.xlsx", as_xlsx({"B": [*header, ["Activo", 10, 5], ["Pasivo", 9, 3]]}))
+    assert study.command("ingest").status == (3 if declared else 0)
     study.file("rates.csv", rates(d0531=4))
-    for bank in "AB":
-        rows = "11,10,PEN 11,5,USD 12,1,"
-        study.file(f"{bank}.csv", filing("period,bank,account,amount,currency\n", rows, bank))
-    study.in_force()
-    sql(study, "UPDATE loads SET layout = 'theirs' WHERE file_id > 1")
-    sql(study, "UPDATE loads SET in_currency = 'USD' WHERE file_id = 3")
-    for name in ("A.csv", "B.csv"):
-        (study.inbox / name).unlink()
-    assert balance(study) == {("A", "total_assets"): 16, ("B", "total_assets"): 64}
+    amounts = {"total_assets": 15, "total_liabilities": 12, "fx_position": 2}
+    assert balance(study) == {("Alfa", item): amount * factor for item, amount in amounts.items()}
