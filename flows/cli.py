@@ -26,8 +26,8 @@ from flows.commands.options import (
     Root,
     Series,
     marts_of,
-    named_root,
     reading_options,
+    workspace_if_any,
     workspace_of,
 )
 from schemas.errors import NOTHING_DONE, AguanteError, UsageError
@@ -104,13 +104,37 @@ def check(
     series: Series = None,
     decimal: Decimal = None,
     dates: Dates = None,
+    mapping: Annotated[
+        bool, typer.Option("--mapping", help="Show what was taken from where, and what was left unmapped.")
+    ] = False,
 ) -> None:
     """Read and validate files, and store nothing. It needs no workspace, but uses one's settings."""
     from flows.commands import ingest as loading
 
-    has_workspace = named_root(context, root) or Path("aguante.toml").is_file()
-    workspace = workspace_of(context, root) if has_workspace else None
-    raise typer.Exit(loading.check(paths, reading_options(bank, series, decimal, dates), workspace))
+    options = reading_options(bank, series, decimal, dates)
+    raise typer.Exit(loading.check(paths, options, workspace_if_any(context, root), mapping))
+
+
+@app.command()
+def layout(
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="One of the regulator's files.")],
+    root: Root = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE.toml", help="Write to this new file.")
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sheet to draft from; by default, the likeliest.")
+    ] = None,
+    bank: Bank = None,
+    decimal: Decimal = None,
+    dates: Dates = None,
+) -> None:
+    """Draft a layout for a file that nothing reads yet. It needs no workspace, but uses one's settings."""
+    from flows.commands.layout import layout as draft_layout
+
+    options = reading_options(bank, None, decimal, dates)
+    draft_layout(file, output, sheet, options, workspace_if_any(context, root))
 
 
 @app.command()

@@ -1,6 +1,6 @@
 """`check`, `ingest` and `retract`: reading files, and saying what became of each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -10,7 +10,7 @@ from schemas.identity import BankNames
 from schemas.names import listing, suggestion
 from schemas.settings.history import SettingsHistory, read_settings, settings_history_of
 from tasks.ingest.arrivals import find_arrivals
-from tasks.ingest.load import Ingestion, check_files, content_of
+from tasks.ingest.load import FileOutcome, Ingestion, check_files, content_of
 from tasks.ingest.outcomes import exit_status, files_named, load_files, printed_outcomes
 from tasks.read.formats.sheets import SUFFIXES
 from tasks.read.sheet import Options
@@ -21,16 +21,30 @@ from warehouse.retractions import loaded_files, set_retracted
 from warehouse.workspace import Workspace
 
 
-def check(paths: Sequence[Path], options: Options, workspace: Workspace | None) -> int:
+def check(paths: Sequence[Path], options: Options, workspace: Workspace | None, mapping: bool = False) -> int:
     settings_history = read_settings(workspace.settings_file) if workspace else settings_history_of({})
     files = files_named(paths, workspace)
     if not files:
         raise _no_files(paths)
     names = _known_names(workspace, settings_history)
+    checked = check_files(progress(files, "Checking"), options, names, settings_history)
     outcomes = printed_outcomes(
-        check_files(progress(files, "Checking"), options, names, settings_history), "valid", on_output=True
+        _with_mappings(checked, settings_history) if mapping else checked, "valid", on_output=True
     )
     return exit_status(outcomes) if any(outcome.is_stored for outcome in outcomes) else NOTHING_DONE
+
+
+def _with_mappings(
+    outcomes: Iterable[FileOutcome], settings_history: SettingsHistory
+) -> Iterator[FileOutcome]:
+    """Each file's mapping is printed once its outcome has been."""
+    from tasks.explain.mapping import mapping_report
+
+    for outcome in outcomes:
+        yield outcome
+        if lines := mapping_report(outcome, settings_history):
+            for line in (*lines, ""):
+                print_result(line)
 
 
 def ingest(paths: Sequence[Path], options: Options, may_shrink: bool, workspace: Workspace) -> int:

@@ -71,6 +71,11 @@ def workspace_of(context: typer.Context, root: Path | None) -> "Workspace":
     return Workspace.existing(named_root(context, root) or Path())
 
 
+def workspace_if_any(context: typer.Context, root: Path | None) -> "Workspace | None":
+    has_workspace = named_root(context, root) or Path("aguante.toml").is_file()
+    return workspace_of(context, root) if has_workspace else None
+
+
 def marts_of(context: typer.Context, root: Path | None) -> "Workspace":
     from warehouse.workspace import Workspace
 

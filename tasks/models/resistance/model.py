@@ -19,7 +19,7 @@ from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Tables
 
-_ITEMS = (
+ITEMS = (
     "first_line_liquidity",
     "second_line_liquidity",
     "funding_due_1_30",
@@ -31,7 +31,7 @@ _QUARTERS_MONTHS = 3 * RUNOFF_CHANGES + 1
 
 
 def run(inputs: Inputs, log: ModelLog) -> Tables:
-    log.require(inputs.items(log.banks, _ITEMS).notna())
+    log.require(inputs.items(log.banks, ITEMS).notna())
     if not log.banks:
         return {}
     settings = inputs.settings.resistance
@@ -44,7 +44,7 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     runoff = np.where(np.isnan(measured), settings.fallback_sight_runoff, measured)
 
     entities = Entities.of(inputs.roster, banks)
-    items = inputs.items(banks, _ITEMS)
+    items = inputs.items(banks, ITEMS)
     first_line, second_line, due_1_30, due_31_90, sight = entities.sum(items).T
     withdrawals = entities.sum(items["sight_deposits"] * runoff)
     rules = BufferRules(settings.second_line_haircut, settings.second_line_cap)
@@ -76,7 +76,7 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
 RESISTANCE = Model(
     name="resistance",
     reads=(
-        Need("balance", items=_ITEMS),
+        Need("balance", items=ITEMS),
         Need("balance", months=_MONTHS, items=("sight_deposits",), in_filings=True),
     ),
     settings=("resistance",),

@@ -1,0 +1,1 @@
+"""Drafting a layout from a file that nothing reads yet."""

@@ -1,0 +1,158 @@
+"""A sheet's table as a stranger sees it: its header rows, and what each column holds."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from tasks.read.sheet import HEADER_ROWS, Sheet, as_text, is_error
+from tasks.read.values.cells import Cell
+from tasks.read.values.dates import read_date
+from tasks.read.values.numbers import is_missing, read_number
+from tasks.setup.drafting.clues import meaning, meanings
+
+_SAMPLE = 400  # rows
+_MOST_LABELS = 5000
+_CODE = re.compile(r"[A-Z]{0,2}[0-9]{1,14}(?:[.-][0-9]{1,4})*\.?")
+
+
+@lru_cache(maxsize=1 << 16)
+def sort_of(cell: Cell) -> str:
+    """One of blank, gap (a mark for no figure), number, date and words."""
+    if isinstance(cell, str):
+        if not cell:
+            return "blank"
+        if is_missing(cell) or is_error(cell) or re.fullmatch(r"(?i)n\.[a-z]\.?", cell):
+            return "gap"
+        if np.isnan(read_number(cell)).all():
+            return "date" if is_period(cell) else "words"
+    return "date" if isinstance(cell, date) else "number"
+
+
+def is_period(cell: Cell) -> bool:
+    """A number is one only as 202405 or 20240531, and a dotted code is none."""
+    text = as_text(cell)
+    if re.fullmatch(r"[0-9.,]+", text) and not re.fullmatch(r"[0-9]{6,8}|\d\d\.\d\d\.\d{4}", text):
+        return False
+    return any(day and 1980 <= day.year <= 2060 for day in read_date(text))
+
+
+@dataclass(eq=False)
+class Column:
+    """`heads` are its cells in the header rows, and `cells` a sample of those below that are filled."""
+
+    at: int
+    heads: list[str]
+    cells: list[Cell]
+
+    @property
+    def head(self) -> str:
+        return next(filter(None, reversed(self.heads)), "")
+
+    def is_headed(self, role: str) -> bool:
+        return role in meanings("column", self.head)
+
+    def _share(self, flags: list[bool]) -> float:
+        return sum(flags) / max(len(self.cells), 1)
+
+    @cached_property
+    def has_words(self) -> bool:
+        return not self.has_codes and self._share([sort_of(cell) == "words" for cell in self.cells]) > 0.5
+
+    @cached_property
+    def has_figures(self) -> bool:
+        sorts = list(map(sort_of, self.cells))
+        return "number" in sorts and self._share([sort in ("number", "gap") for sort in sorts]) > 0.5
+
+    @cached_property
+    def has_codes(self) -> bool:
+        return self._share([bool(_CODE.fullmatch(as_text(cell))) for cell in self.cells]) > 0.8
+
+    @cached_property
+    def has_periods(self) -> bool:
+        """An account's code may look like one, but seldom nine in ten."""
+        return self._share([is_period(cell) for cell in self.cells]) > 0.9
+
+
+@dataclass(eq=False)
+class Outline:
+    """`header_rows` is empty if the table has no header. Its figures begin at `first_row`."""
+
+    sheet: Sheet
+    header_rows: list[int]
+    first_row: int
+    columns: list[Column]
+
+    @cached_property
+    def title(self) -> dict[tuple[int, int], str]:
+        """The cells above the header, and its first."""
+        top = min([self.first_row, *self.header_rows])
+        cells = np.ndenumerate(self.sheet.top[: top + bool(self.header_rows)])
+        filled = [((row, at), as_text(cell)) for (row, at), cell in cells if cell != ""]
+        return dict(filled[: sum(row < top for (row, _), _ in filled) + 1])
+
+    def texts(self, column: Column) -> list[str]:
+        """A column's distinct cells, in their order."""
+        cells = self.sheet.cells[self.first_row :, column.at]
+        firsts = np.sort(np.unique(cells.codes, return_index=True)[1])[:_MOST_LABELS]
+        return list(dict.fromkeys(as_text(cell) for cell in cells[firsts] if cell != ""))
+
+
+def outline_of(sheet: Sheet) -> Outline | None:
+    """None if no column has figures."""
+    rows = sheet.cells[:_SAMPLE].array()
+    if not rows.size:
+        return None
+    sorts = sheet.cells[:_SAMPLE].each(sort_of, object)
+    numbers = (sorts == "number").sum(axis=0)
+    others = np.isin(sorts, ("words", "date")).sum(axis=0)
+    is_numeric = (numbers > 0) & ((numbers >= others) | (others <= 3))
+    first = _first_row(rows[:HEADER_ROWS], sorts, is_numeric)
+    if first is None:
+        return None
+    header_rows = _header_rows(rows[:first], sorts[:first], is_numeric)
+    start = header_rows[-1] + 1 if header_rows else first
+    columns = [
+        Column(at, [as_text(rows[row, at]) for row in header_rows], [cell for cell in cells if cell != ""])
+        for at, cells in enumerate(rows[start:].T)
+    ]
+    return Outline(sheet, header_rows, start, [column for column in columns if column.cells])
+
+
+def _first_row(rows: np.ndarray, sorts: np.ndarray, is_numeric: np.ndarray) -> int | None:
+    """The first that is mostly figures. A header may have numbers too: months, codes, or 1, 2, 3."""
+    counts = np.isin(sorts[:, is_numeric], ("number", "gap")).sum(axis=1)
+    for at, row in enumerate(rows):
+        numbers = row[is_numeric & (sorts[at] == "number")]
+        if not len(numbers) or counts[at] <= counts.max() / 2 or (sorts[at] != "blank").sum() < 2:
+            continue
+        lead = row[sorts[at] != "blank"][0]
+        is_header = sort_of(lead) == "words" and meaning("column", lead) in ("account_code", "label")
+        is_ruler = len(numbers) > 3 and all(re.fullmatch(r"[1-9]\d{0,2}", as_text(cell)) for cell in numbers)
+        is_ruler = is_ruler and (np.diff(numbers.astype(float)) == 1).mean() > 0.7
+        if not is_header and not is_ruler and not all(map(is_period, numbers)):
+            return at
+    return None
+
+
+def _header_rows(rows: np.ndarray, sorts: np.ndarray, is_numeric: np.ndarray) -> list[int]:
+    """The fullest row above the figures, and those beside it that complete it."""
+    is_filled = ~np.isin(sorts, ("blank", "gap"))
+    counts = is_filled[:, is_numeric].sum(axis=1)
+    has_figures = (sorts[:, is_numeric] == "number").any(axis=1) & (counts < is_numeric.sum())
+    counts = np.where(has_figures & (counts <= 2), 0, counts)
+    if not len(rows) or counts.max() < is_numeric.sum() / 3:
+        return []
+    main = max(range(len(rows)), key=lambda row: (counts[row], is_filled[row].sum(), row))
+    header = [main]
+    for row in range(main - 1, max(main - 3, -1), -1):
+        heads = Counter(zip(*(rows[at, is_numeric & is_filled[main]] for at in header), strict=True))
+        is_repeated = max(heads.values()) > 1 and counts[row] > 1
+        names_columns = any(meaning("column", as_text(cell)) for cell in rows[row, ~is_filled[main]])
+        if not is_repeated and not (names_columns and counts[row] and len(header) == 1):
+            break
+        header.insert(0, row)
+    return header

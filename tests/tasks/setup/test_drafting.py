@@ -1,0 +1,333 @@
+"""`aguante layout`, on invented files in the shapes that regulators use. Each draft is tried as it stands."""
+
+import io
+import zipfile
+from datetime import date
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from flows.commands.layout import layout
+from schemas.errors import AguanteError, UsageError
+from schemas.identity import BankNames
+from schemas.settings.history import settings_history_of
+from tasks.explain.taken import Taken
+from tasks.ingest.load import FileOutcome
+from tasks.read.formats.sheets import members_of
+from tasks.read.sheet import Options
+from tasks.setup.drafting.draft import drafted
+from tasks.validate.files import read_file
+from tests.tasks.read.samples import as_csv, as_xlsx
+from warehouse.workspace import Workspace
+
+BANKS = {"Alfa": 1, "Beta": 3, "Gama": 7}
+# For a bank of size 1.
+LINES = [
+    ("1", "ACTIVO", "Total assets", "Ativo Total", 1000),
+    ("11", "Disponibilidades", "Cash and cash equivalents", "Disponibilidades", 150),
+    ("13", "Cartera bruta", "Gross loans", "Operações de Crédito", 700),
+    ("139", "Previsión para incobrabilidad de cartera", "Allowance for loan losses", "Provisão", -30),
+    ("18", "Otros activos", "Other assets", "Outros Ativos", 180),
+    ("2", "PASIVO", "Total liabilities", "Passivo Exigível", 880),
+    ("21", "Obligaciones con el público", "Customer deposits", "Captações", 810),
+    ("3", "PATRIMONIO", "Total equity", "Patrimônio Líquido", 120),
+]
+CODES, SPANISH, ENGLISH, PORTUGUESE, AMOUNTS = map(list, zip(*LINES, strict=True))
+MONTHS = [date(2024, 4, 30), date(2024, 5, 31)]
+TITLE = [["Estados financieros"], ["Al 31 de mayo de 2024"], ["(En miles de pesos)"], []]
+
+
+def down(labels, sizes):
+    """A row a line, with a column for each size."""
+    rows = zip(labels, AMOUNTS, strict=True)
+    return [
+        [*([label] if isinstance(label, str) else label), *(amount * by for by in sizes)]
+        for label, amount in rows
+    ]
+
+
+def sized(size):
+    return [amount * size for amount in AMOUNTS]
+
+
+def semicolons(rows):
+    return "\n".join(";".join(map(str, row)) for row in rows).encode("latin-1")
+
+
+def zipped(members):
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return out.getvalue()
+
+
+def book(*rows):
+    return as_xlsx({"Hoja1": list(rows)})
+
+
+SIZES = list(BANKS.values())
+CODED = list(zip(CODES, SPANISH, strict=True))
+LONG = [
+    (bank, code, label, amount * size) for bank, size in BANKS.items() for code, label, *_, amount in LINES
+]
+SHAPES = {
+    "banks across, with no corner": lambda: book(
+        *TITLE, [None, *BANKS, "TOTAL SISTEMA"], *down(SPANISH, [*SIZES, 11])
+    ),
+    "a total known only by its sum": lambda: book(
+        *TITLE, ["Concepto", "SBN", *BANKS], *down(SPANISH, [11, *SIZES])
+    ),
+    "banks by their codes": lambda: book(*TITLE, ["Código", "Cuenta", 101, 205, 330], *down(CODED, SIZES)),
+    "a header for each side": lambda: book(
+        *TITLE,
+        ["Activos", *BANKS],
+        *down(SPANISH, SIZES)[:5],
+        [],
+        ["Pasivos", *BANKS],
+        *down(SPANISH, SIZES)[5:],
+    ),
+    "items across": lambda: book(
+        ["Banking statistics, May 2024"],
+        ["No.", "Institution", *ENGLISH],
+        *([at, bank, *sized(size)] for at, (bank, size) in enumerate(BANKS.items(), 1)),
+        [None, "All banks", *sized(11)],
+    ),
+    "items across, under sections": lambda: book(
+        *TITLE,
+        ["Entidad", "Activos", *[None] * 4, "Pasivos y capital"],
+        [None, *SPANISH],
+        *([bank, *sized(size)] for bank, size in BANKS.items()),
+    ),
+    "items across, with decimal commas": lambda: semicolons(
+        [
+            ["Instituição", "Código", "TCB", "UF", "Data", *PORTUGUESE],
+            *(
+                [bank, 1000 + size, "b1", "SP", "05/2024", *(f"{amount},00" for amount in sized(size))]
+                for bank, size in BANKS.items()
+            ),
+        ]
+    ),
+    "a sheet a bank, months across": lambda: as_xlsx(
+        {"Índice": [["Contenido"], [1, "Alfa"]]}
+        | {
+            bank: [["Balance"], [None, *MONTHS], *down(SPANISH, [size * 2, size])]
+            for bank, size in BANKS.items()
+        }
+    ),
+    "a sheet a bank, named in its title": lambda: as_xlsx(
+        {
+            f"Hoja{size}": [[f"Entidad: {bank}"], *TITLE, ["Cuenta", "Nombre", "Saldo"], *down(CODED, [size])]
+            for bank, size in BANKS.items()
+        }
+    ),
+    "a sheet a month": lambda: as_xlsx(
+        {
+            name: [["Balance"], ["Rubro", *BANKS], *down(SPANISH, [size * by for size in SIZES])]
+            for name, by in (("Abr 2024", 2), ("May 2024", 1))
+        }
+    ),
+    "a member a bank": lambda: zipped(
+        {
+            f"datos/bal_{bank}_202405.csv": as_csv(
+                {"": [["codigo", "descripcion", "saldo"], *down(CODED, [size])]}
+            )
+            for bank, size in BANKS.items()
+        }
+    ),
+    "currencies under banks": lambda: book(
+        *TITLE,
+        ["Código", "Cuenta", *(cell for bank in BANKS for cell in (bank, None, None))],
+        [None, None, *["M/N", "M/E", "Total"] * 3],
+        *down(CODED, [size * part for size in SIZES for part in (0.75, 0.25, 1)]),
+    ),
+    "banks under months": lambda: book(
+        ["Balance"],
+        [None, "abr-24", None, None, "may-24"],
+        ["Cuenta", *BANKS, *BANKS],
+        *down(SPANISH, [2, 6, 14, *SIZES]),
+    ),
+    "long rows, with a title and two documents": lambda: semicolons(
+        [
+            ["Balancete"],
+            ["Data de geração dos dados: 2024-08-01"],
+            [
+                "#DATA_BASE",
+                "DOCUMENTO",
+                "CNPJ",
+                "AGENCIA",
+                "NOME_INSTITUICAO",
+                "CONTA",
+                "NOME_CONTA",
+                "SALDO",
+            ],
+            *(
+                [
+                    202405,
+                    document,
+                    f"{BANKS[bank]:08}",
+                    "",
+                    bank,
+                    code.ljust(8, "0"),
+                    label,
+                    f"{amount * by},00",
+                ]
+                for document, by in ((4010, 1), (4016, 2))
+                for bank, code, label, amount in LONG
+            ),
+        ]
+    ),
+    "long rows, with codes for each kind": lambda: semicolons(
+        [
+            [
+                "TIPO_ENTIDAD",
+                "CODIGO_ENTIDAD",
+                "NOMBRE_ENTIDAD",
+                "FECHA_CORTE",
+                "CUENTA",
+                "NOMBRE_CUENTA",
+                "MONEDA",
+                "VALOR",
+            ],
+            *(
+                [BANKS[bank], 1, bank, "31/05/2024", code, label, currency, amount * by]
+                for bank, code, label, amount in LONG
+                for currency, by in ((1, 3), (0, 1))
+            ),
+        ]
+    ),
+    "long rows, broken down": lambda: semicolons(
+        [
+            ["LEI_Code", "NSA", "Period", "Item", "Label", "Portfolio", "Amount", "Footnote"],
+            *(
+                [
+                    f"5299{bank.upper()}00X7",
+                    "AT",
+                    202405,
+                    f"242{code}",
+                    ENGLISH[CODES.index(code)],
+                    part,
+                    amount * by,
+                    "",
+                ]
+                for bank, code, _, amount in LONG
+                for part, by in ((0, 1), (1, 0.5), (2, 0.5))
+            ),
+        ]
+    ),
+    "long rows, by year, month and currency": lambda: book(
+        ["Año", "Mes", "Banco", "Rubro", "Moneda", "Importe"],
+        *(
+            [2024, "Mayo", bank, label, currency, amount / 2]
+            for bank, _, label, amount in LONG
+            for currency in ("MN", "ME")
+        ),
+    ),
+    "months across, with banks and lines down": lambda: book(
+        ["Entidad", "Concepto", 202404, 202405],
+        *([bank, label, amount * 2, amount] for bank, _, label, amount in LONG),
+    ),
+}
+
+
+def taken_by_draft(content, **own_settings):
+    basel = settings_history_of(own_settings)
+    text = drafted("file", members_of(content), basel.latest, Options())
+    history = settings_history_of(own_settings | {"pack": {"layouts/draft.toml": text}})
+    reading = read_file("file", content, Options(), BankNames(history.registry), history)
+    assert reading.bulletin, text + " ".join(finding.located for finding in reading.findings)
+    outcome = FileOutcome("file", filed=reading.filed, findings=reading.findings, bulletin=reading.bulletin)
+    return Taken(outcome, history), text
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_draft_reads_its_file_as_it_stands(shape):
+    taken, text = taken_by_draft(SHAPES[shape]())
+    assert [finding.located for finding in taken.outcome.findings if finding.severity != "info"] == [], text
+    assert taken.period == "2024-05"
+    items = taken.items.sort_values("total_assets")[
+        ["total_assets", "total_liabilities", "equity", "deposits"]
+    ]
+    assert items.to_numpy().tolist() == [[1000 * by, 880 * by, 120 * by, 810 * by] for by in SIZES], text
+    assert taken.derived[0]["loans"]["gross"].sum() == 7700
+
+
+def test_a_table_with_no_header_is_stored_by_its_codes():
+    rows = [[f"{BANKS[bank]:05}", 202405, code.ljust(6, "0"), amount] for bank, code, _, amount in LONG]
+    taken, _ = taken_by_draft(semicolons(rows))
+    assets = taken.rows("accounts").query("account == '100000'")
+    assert dict(assets[["bank", "amount"]].to_numpy()) == {"00001": 1000, "00003": 3000, "00007": 7000}
+
+
+def test_the_workspace_gives_the_unit_and_the_home_currency():
+    taken, _ = taken_by_draft(SHAPES["currencies under banks"](), unit="PYG millions", home_currency="PYG")
+    assets = taken.rows("accounts").query("account == '1'").groupby("currency")["amount"].sum()
+    assert assets.to_dict() == pytest.approx({"PYG": 8.25, "foreign": 2.75})
+
+
+def test_a_bank_is_not_a_total_for_its_name_alone():
+    taken, _ = taken_by_draft(
+        book(*TITLE, ["Cuenta", "Total Bank", "Banco Santander", "Gama"], *down(SPANISH, SIZES))
+    )
+    assert len(taken.items) == 3
+
+
+def test_a_file_of_ratios_is_read_as_fractions():
+    rows = [["Entidad", "Fecha", "Índice de solvencia (%)"], *([bank, MONTHS[1], 12.5] for bank in BANKS)]
+    taken, _ = taken_by_draft(book(*rows))
+    assert taken.rows("ratios")[["ratio", "value"]].to_numpy().tolist() == [["capital_ratio", 0.125]] * 3
+
+
+ODD = st.text("ab \"'\\\n\t*|#{}>?-[]=\x1b\u202e＊ñ", max_size=12).map(lambda text: f"x{text}x")
+
+
+@settings(max_examples=15, deadline=None, derandomize=True)
+@given(corner=ODD, label=ODD, total=ODD, title=ODD)
+def test_any_text_makes_a_valid_draft(corner, label, total, title):
+    labels = [*SPANISH[:4], f"-{label}?", *SPANISH[5:]]
+    rows = [[f"Title {title}"], *TITLE, [corner, *BANKS, f"Total {total}"], *down(labels, [*SIZES, 11])]
+    taken, text = taken_by_draft(as_csv({"": rows}))
+    assert taken.items["total_assets"].tolist() == [1000, 3000, 7000]
+    assert all(line.isprintable() for line in text.split("\n"))
+
+
+def test_the_command_writes_a_new_file_and_says_what_it_read(tmp_path, capsys):
+    (file := tmp_path / "mayo.xlsx").write_bytes(SHAPES["banks across, with no corner"]())
+    (tmp_path / "aguante.toml").touch()
+    output = tmp_path / "pack" / "layouts" / "balance.toml"
+    layout(file, None, None, Options(), None)
+    printed = capsys.readouterr()
+    assert "It reads 3 banks for 2024-05: Alfa, Beta, Gama.\nIt leaves out TOTAL SISTEMA." in printed.err
+
+    layout(file, output, None, Options(), Workspace(tmp_path))
+    assert output.read_text(encoding="utf-8") == printed.out
+    with pytest.raises(UsageError, match="exists already"):
+        layout(file, output, None, Options(), None)
+    layout(file, None, None, Options(), Workspace(tmp_path))
+    assert "the layout balance reads mayo.xlsx already" in capsys.readouterr().err
+
+
+def test_the_command_says_where_the_draft_stopped(tmp_path, capsys):
+    (file := tmp_path / "undated.xlsx").write_bytes(book(["Cuenta", *BANKS], *down(SPANISH, SIZES)))
+    layout(file, None, None, Options(), None)
+    printed = capsys.readouterr()
+    assert "GUESS: no date was seen" in printed.out
+    assert "has no date" in printed.err
+    assert "does not read the file yet" in printed.err
+
+
+def test_the_command_says_that_a_form_needs_no_layout(tmp_path, capsys):
+    (file := tmp_path / "balance.csv").write_text("period,bank,item,amount\n2024-05,A,equity,10\n")
+    layout(file, None, None, Options(), None)
+    assert "is read already, as the form balance" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"Dear colleague,\nthe figures follow.\n", b"a,b\nc,d\n", b"PK\x03\x04.."]
+)
+def test_a_file_with_no_table_is_an_error(tmp_path, content):
+    (file := tmp_path / "note.csv").write_bytes(content)
+    with pytest.raises(AguanteError, match=r"note\.csv"):
+        layout(file, tmp_path / "draft.toml", None, Options(), None)
+    assert not (tmp_path / "draft.toml").exists()
