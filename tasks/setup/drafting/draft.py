@@ -33,7 +33,7 @@ def drafted(
     shapes = _shapes(members)
     main = _main(name, shapes, sheet)
     siblings = [shape for shape in shapes if shape is main or _are_alike(main, shape)]
-    table = table_of(main, siblings, settings.home_currency)
+    table = table_of(main, siblings)
     scale = _units(main, table, settings.unit)
     top = TableGuess()
     top.set("description", f"Drafted from {name}")
@@ -42,8 +42,13 @@ def drafted(
             top.set(key, stated)
     tables = {_MAIN: table}
     labels = dict(main.lines)
-    if len(shapes) > len(siblings) and main.outline.header_rows and "account" not in main.across:
-        table.set("has", [_mark(main, [])], "a line that tells it from the other sheets")
+    is_known = any(meanings("line", label) for label in labels.values())
+    if (
+        (is_known or len(shapes) > len(siblings))
+        and main.outline.header_rows
+        and "account" not in main.across
+    ):
+        table.set("has", [_mark(main, [])], "a line that tells it from other tables")
         if income := _income_statement(main, shapes, siblings):
             tables["income_statement"] = TableGuess({"continues": _MAIN, "has": [_mark(income, [main])]})
             labels = income.lines | labels
@@ -60,6 +65,8 @@ def drafted(
     if chosen and all(key.startswith("ratios.") for key in chosen):
         _as_ratios(table, chosen)
         return _text(main, top, {"ratios": table}, [])
+    if chosen and not main.merit[1] and len(tables) == 1:
+        tables = {"figures": table}
     return _text(main, top, tables, mapping_text(lines, chosen, scale))
 
 

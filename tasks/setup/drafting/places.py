@@ -34,7 +34,7 @@ class TableGuess:
         self.notes[key] = note
 
 
-def table_of(shape: Shape, siblings: Sequence[Shape], home_currency: str) -> TableGuess:
+def table_of(shape: Shape, siblings: Sequence[Shape]) -> TableGuess:
     """`siblings` are the sheets with the same lines, this one among them."""
     firsts = {other.figures[0].head for other in siblings}
     dates = {text for other in siblings for text in other.outline.title.values() if _YEAR.search(text)}
@@ -42,14 +42,13 @@ def table_of(shape: Shape, siblings: Sequence[Shape], home_currency: str) -> Tab
         # So many sheets of one date, that begin with the same column, are a bank each.
         shape.across.clear()
         shape.down["amount"] = shape.figures[0]
-    return _Places(shape, siblings, home_currency).table()
+    return _Places(shape, siblings).table()
 
 
 @dataclass
 class _Places:
     shape: Shape
     siblings: Sequence[Shape]
-    home_currency: str
     guess: TableGuess = field(default_factory=TableGuess)
 
     def table(self) -> TableGuess:
@@ -255,16 +254,7 @@ class _Places:
         else:
             return
         names = {literal(text): meaning("currency", text) or text for text in texts if is_currency(text)}
-        note = "a total is checked against its parts"
-        if "home" in names.values() and not self.home_currency:
-            self.guess.hints.append(
-                "To keep currencies apart, set home_currency in the settings and draft the layout again."
-            )
-            totals = [text for text, currency in names.items() if currency == "total"]
-            names = dict.fromkeys(totals or names, "total")
-            note = "only the total is read" if totals else "the currencies are added up"
-        names = {text: self.home_currency if code == "home" else code for text, code in names.items()}
-        self.guess.set("currency", place | {"names": names}, note)
+        self.guess.set("currency", place | {"names": names}, "a total is checked against its parts")
 
     def _only(self) -> None:
         """Where a long table gives a figure several times, another column breaks it down."""

@@ -260,10 +260,10 @@ def test_a_table_with_no_header_is_stored_by_its_codes():
     assert dict(assets[["bank", "amount"]].to_numpy()) == {"00001": 1000, "00003": 3000, "00007": 7000}
 
 
-def test_the_workspace_gives_the_unit_and_the_home_currency():
-    taken, _ = taken_by_draft(SHAPES["currencies under banks"](), unit="PYG millions", home_currency="PYG")
+def test_currencies_are_kept_apart_in_the_unit_of_the_workspace():
+    taken, _ = taken_by_draft(SHAPES["currencies under banks"](), unit="PYG millions")
     assets = taken.rows("accounts").query("account == '1'").groupby("currency")["amount"].sum()
-    assert assets.to_dict() == pytest.approx({"PYG": 8.25, "foreign": 2.75})
+    assert assets.to_dict() == pytest.approx({"home": 8.25, "foreign": 2.75})
 
 
 def test_a_bank_is_not_a_total_for_its_name_alone():
