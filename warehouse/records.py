@@ -13,7 +13,7 @@ _LAST_LOADS = "SELECT * FROM loads QUALIFY load_id = max(load_id) OVER (PARTITIO
 _FILINGS = f"""
     WITH shown AS (
         SELECT * FROM live_filings
-        WHERE NOT incidental AND (status = 'loaded' OR load_id IN (SELECT load_id FROM ({_LAST_LOADS})))
+        WHERE NOT incidental AND (checksum IS NOT NULL OR load_id IN (SELECT load_id FROM ({_LAST_LOADS})))
     ),
     exact AS (
         SELECT form, period, owner, max(file_id) AS last FROM shown WHERE status = 'loaded' GROUP BY ALL

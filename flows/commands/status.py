@@ -63,9 +63,11 @@ def _show_rejections(records: Records) -> None:
         print_result(f"Retracted: {listing(retracted, 20)}")
     for file in outstanding.itertuples():
         rejected = filings[(filings["file_id"] == file.file_id) & (filings["status"] == "rejected")]
-        errors = findings[
-            (findings["file_id"] == file.file_id).fillna(False) & (findings["severity"] == "error")
-        ]
+        # A filing that lacks its exchange rate is judged when read, so that error has only its file's name.
+        is_of_file = (findings["file_id"].astype("Int64") == file.file_id).fillna(
+            findings["file"] == file.name
+        )
+        errors = findings[is_of_file & (findings["severity"] == "error")]
         mended = rejected[rejected["superseded"]]
         standing = rejected[~rejected["superseded"]]
         errors = errors[~_labels(errors).isin(set(_labels(mended)) - set(_labels(standing)))]

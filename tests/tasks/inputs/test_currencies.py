@@ -171,7 +171,7 @@ def test_original_amounts_take_the_periods_last_rate_whenever_it_arrives(study):
     assert outcome.status == 3
     assert "a.csv, row 3: amounts in USD cannot be converted: the series fx_usd has no value" in outcome.err
     assert study.command("ingest").status == 0
-    assert "Rejected in a.csv: A 2024-05" in study.command("status").out
+    assert "Rejected in a.csv: A 2024-05\n  row 3: amounts in USD cannot" in study.command("status").out
     assert study.in_force().rosters("2024-05").current["A"].rejected == ("balance",)
     assert balance(study) == {("B", "deposits"): 50}
 
