@@ -8,22 +8,12 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 
 from schemas.names import suggestion
 from schemas.patterns import checked_pattern
-from schemas.settings.base import Count, Positive, Section, Share
+from schemas.settings.base import Count, Positive, Section, Share, flattened
 from schemas.settings.chart_of_accounts import Accounts, Citation
 
+BANK = "bank"  # the kind of institution in a file of no group
 TOTAL = "total"  # the currency of a column that adds up the others
 _SHORT_PLACES = {"across": {"row": 0}, "down": {"column": "down"}, "title": {"title": "*"}}
-_OF_THE_LAYOUT = (
-    "description",
-    "totals",
-    "subtotals",
-    "leave_out",
-    "checked",
-    "tolerance",
-    "in_currency",
-    "decimal",
-    "dates",
-)
 _NOT_INHERITED = ("title", "has", "optional", "instead_of", "scale")
 _ONE_OF = ({"header", "columns", "exact"}, {"account", "ratio", "series"})
 
@@ -57,6 +47,8 @@ class Place(Section):
     @model_validator(mode="before")
     @classmethod
     def _from_word(cls, place: Any) -> Any:
+        if not isinstance(place, str | dict | cls):
+            raise ValueError('write a column\'s header in quotes, "across", "down", "title" or { row = ... }')
         return _SHORT_PLACES.get(place, {"column": place}) if isinstance(place, str) else place
 
     @model_validator(mode="after")
@@ -115,27 +107,20 @@ class Table(Section):
         """The key that says what each figure is of. A table without one holds no figures."""
         return next((key for key in ("account", "ratio", "series") if getattr(self, key)), None)
 
-    @model_validator(mode="before")
-    @classmethod
-    def _has_no_key_of_the_layout(cls, table: Any) -> Any:
-        for key in _OF_THE_LAYOUT if isinstance(table, dict) else ():
-            if key in table:
-                raise ValueError(
-                    f"{key} holds for the whole layout. Move it to the top of the file, above any [table]"
-                )
-        return table
-
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         if bool(self.header) == bool(self.columns):
             raise ValueError("give header, some cells of its header row; or columns, if it has no such row")
         if sum(map(bool, (self.account, self.ratio, self.series))) > 1:
             raise ValueError("give only one of account, ratio and series. A second table can read the others")
+        if not self.line and (self.period or self.amount or self.has or self.currency):
+            raise ValueError('account is missing. Say where each figure\'s label is, as in account = "down"')
         if self.line and not self.period:
             raise ValueError('period is missing. Say where it is, as in period = "title"')
         if self.line and not self.amount and not any(place.row for place in self._places()):
             raise ValueError(
-                'say which column has the figures, as in amount = "Saldo", or what runs "across"'
+                'nothing runs "across", so say which column has the figures, as in amount = "Saldo"; '
+                "or check the spelling in bank, period and account"
             )
         if self.ratio and not all(place.names or place.value for place in self.ratio):
             raise ValueError(
@@ -180,6 +165,21 @@ class Layout(Section):
     def cited(self) -> dict[str, Citation]:
         """The terms that its own mapping looks for. With none, or codes that nest, all lines are stored."""
         return self.accounts.terms() if self.accounts and not self.accounts.nested else {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keys_are_in_their_place(cls, layout: Any) -> Any:
+        """In TOML, a key belongs to the last [table] above it."""
+        of_layout = cls.model_fields.keys() - Table.model_fields.keys() - {"tables", "accounts"}
+        for key in flattened(layout):
+            *path, last = key.split(".")
+            if path and last in of_layout:
+                raise ValueError(
+                    f"{key}: {last} holds for the whole layout. Move it to the top, above any [table]"
+                )
+            if not path and last in Table.model_fields.keys() - cls.model_fields.keys():
+                raise ValueError(f"{key} is a key of a table. Move it below that table's [tables.NAME]")
+        return layout
 
     @field_validator("tables", mode="before")
     @classmethod

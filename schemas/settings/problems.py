@@ -23,7 +23,8 @@ def validated(model: type[Model], document: dict[str, Any], file: str) -> Model:
 
 def explained(problem: Any, model: type[BaseModel]) -> str:
     path = [str(part) for part in problem["loc"] if part != "[key]"]
-    key = ".".join(path).replace(".0.", ".")  # a lone place is read as a list of one
+    is_lone = path[:1] == ["tables"]  # there a lone value is read as a list of one
+    key = ".".join(part for part in path if not (is_lone and part == "0"))
     if problem["type"] == "extra_forbidden":
         return f"{key} is not a setting. {suggestion(path[-1], _keys_under(model, path[:-1]))}"
     if problem["type"] == "missing":

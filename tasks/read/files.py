@@ -7,11 +7,12 @@ from pathlib import PurePath
 from schemas.findings import Finding
 from schemas.patterns import matches_any
 from schemas.settings.layout import Layout
-from tasks.read.bulletins.reader import Bulletin, Nearest, read_bulletin
-from tasks.read.bulletins.search import is_near
+from tasks.read.bulletins.blocks import Progress
+from tasks.read.bulletins.nearest import furthest, refusal
+from tasks.read.bulletins.reader import Bulletin, read_bulletin
 from tasks.read.formats.sheets import Member, members_of
 from tasks.read.layouts.forms import read_tables
-from tasks.read.sheet import FileParts, NoForm, Options, Parsed, Unreadable, UnreadableSheets
+from tasks.read.sheet import FileParts, Options, Parsed, Unreadable, UnreadableSheets
 from tasks.text.messages import message
 
 
@@ -35,21 +36,16 @@ def parse_file(
         if not found.parts:
             findings.append(Finding("info", message("layout.nothing_to_load", layout=found.layout)))
         return ParsedFile(found.parts, findings, found)
+    has_header = furthest(found) >= Progress.HEADER
     try:
         parts, findings = _forms(members, options, default_name)
     except UnreadableSheets as errors:
-        if found and is_near(found.misfit):
-            raise _fits_no_layout(found) from None
-        raise UnreadableSheets(
-            *errors.args, *([_fits_no_layout(found)] if found and found.misfit.progress else [])
-        ) from None
+        if furthest(found):
+            raise UnreadableSheets(*(() if has_header else errors.args), refusal(found)) from None
+        raise
     # Almost any table with dates could pass for series.
-    if found and is_near(found.misfit) and all(not part.form.has_periods for part in parts):
-        raise _fits_no_layout(found)
-    if not parts:
-        raise (
-            _fits_no_layout(found) if found else NoForm(message("read.no_form") + message("layout.draft_one"))
-        )
+    if not parts or (has_header and not any(part.form.has_periods for part in parts)):
+        raise refusal(found)
     if not any(len(part.rows) for part in parts):
         raise Unreadable(message("read.no_figures", form=parts[0].form.name), parts[0].sheet)
     return ParsedFile(parts, findings + [finding for part in parts for finding in part.findings])
@@ -85,15 +81,3 @@ def _unread(members: Sequence[Member], layout: Layout, bulletin: Bulletin) -> li
                 Finding("warning", message("layout.member_unread", layout=bulletin.layout), sheet=name)
             )
     return findings
-
-
-def _fits_no_layout(nearest: Nearest) -> Unreadable:
-    misfit = nearest.misfit
-    note = message("layout.nearest", layout=nearest.layout, key=nearest.key, why=misfit.why)
-    if misfit.progress:
-        return Unreadable(note + message("layout.mend_or_draft"), misfit.sheet, misfit.row, misfit.column)
-    return NoForm(
-        message("read.no_form")
-        + message("layout.also_nearest", layout=nearest.layout, key=nearest.key, why=misfit.why)
-        + message("layout.draft_one")
-    )

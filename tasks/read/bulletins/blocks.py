@@ -31,21 +31,30 @@ class Progress(IntEnum):
     PLACES = 4
 
 
+@dataclass
 class Misfit(Exception):
-    """The sheet is not the table. `key` is the one that failed, and `cell` where matching stopped."""
+    """The sheet is not the table. `key` is the one that failed, and `cell` where matching stopped.
 
-    def __init__(
-        self, key: str, why: Message, progress: float, sheet: Sheet, cell: tuple[int, int] | None = None
-    ) -> None:
-        self.key = key
-        self.why = why
-        self.progress = progress
-        self.sheet = sheet.name
-        self.row = cell[0] + 1 if cell else None
-        self.column = column_letters(cell[1]) if cell else None
+    `wanted` has the header's patterns, if no row has any of them.
+    """
+
+    key: str
+    why: Message
+    progress: float
+    sheet: Sheet
+    cell: tuple[int, int] | None = None
+    wanted: Sequence[str] = ()
+
+    @property
+    def row(self) -> int | None:
+        return self.cell[0] + 1 if self.cell else None
+
+    @property
+    def column(self) -> str | None:
+        return column_letters(self.cell[1]) if self.cell else None
 
     def finding(self, severity: Severity, note: Message) -> Finding:
-        return Finding(severity, note, None, self.sheet, self.row, self.column)
+        return Finding(severity, note, None, self.sheet.name, self.row, self.column)
 
 
 @dataclass(frozen=True)
@@ -162,7 +171,9 @@ def _nearest_header(sheet: Sheet, table: Table) -> Misfit:
     wanted = [pattern for pattern in table.header if not pattern.startswith("-")]
     hits = np.array([_hits(top, pattern).any(axis=1) for pattern in wanted]).reshape(len(wanted), len(top))
     if not hits.any():
-        return Misfit("header", message("layout.no_header", wanted=wanted), Progress.NOTHING, sheet)
+        return Misfit(
+            "header", message("layout.no_header", wanted=wanted), Progress.NOTHING, sheet, None, wanted
+        )
     row = int(hits.sum(axis=0).argmax())
     block = Block(sheet, 0, row, row + 1)
     header = listed(filter(None, block.headers))

@@ -89,7 +89,7 @@ def figures_of(name: str, table: Table, grid: Grid, bases: Sequence[Figures], ha
     scale = unit or (bases[0].scale if bases and "scale" not in table.model_fields_set else table.scale)
     figures = Figures(name, table, grid, scale)
     try:
-        figures.grid = _dated(in_words(name), grid, bases)
+        figures.grid = _dated(name, grid, bases)
     except Unreadable as refusal:
         if not (has_others and "bank" in grid.labels and grid.labels["bank"].along == "table"):
             raise
@@ -109,18 +109,20 @@ def figures_of(name: str, table: Table, grid: Grid, bases: Sequence[Figures], ha
     return figures
 
 
-def _dated(words: str, grid: Grid, bases: Sequence[Figures]) -> Grid:
+def _dated(name: str, grid: Grid, bases: Sequence[Figures]) -> Grid:
     """A statement that continues another may give its dates as a range, or none."""
     known = sorted({period for base in bases for period in base.periods})
     own = grid.undated.periods if grid.undated else grid.periods
     if known and own and not set(own) & set(known):
         main = in_words(bases[0].name)
-        note = message("layout.other_period", table=words, other=own[-1], main=main, period=known[-1])
+        note = message(
+            "layout.other_period", table=in_words(name), other=own[-1], main=main, period=known[-1]
+        )
         raise Unreadable(note, grid.sheet.name)
     if not grid.undated:
         return grid
     if len(known) != 1:
-        raise grid.undated.refusal(words, grid.sheet.name)
+        raise grid.undated.refusal(name, grid.reader.block)
     day = bases[0].grid.labels["day"].texts.dropna().max()
     return replace(grid, labels=grid.labels | {"day": constant(day)}, undated=None)
 

@@ -7,13 +7,12 @@ import pandas as pd
 
 from schemas.forms import FORMS
 from schemas.names import plain
-from schemas.settings.layout import Layout
+from schemas.settings.layout import BANK, Layout
 from tasks.read.bulletins.figures import Figures
 from tasks.read.layouts.table import complaint
 from tasks.read.sheet import Fault, Parsed, column_letters, mapped
 
 _FORMS = {"account": ("accounts", "amount"), "ratio": ("ratios", "value"), "series": ("series", "value")}
-_BANK = "bank"  # the kind of institution in a file of no group
 
 
 def form_rows(layout: Layout, block: Figures) -> Parsed:
@@ -63,7 +62,7 @@ def _of_group(layout: Layout, block: Figures, rows: pd.DataFrame) -> pd.DataFram
         )
         rows = rows.assign(bank=whole)
     is_of_accounts = any(table.account for table in layout.tables.values())
-    kind = block.group or (_BANK if is_of_accounts else None)
+    kind = block.group or (BANK if is_of_accounts else None)
     return rows.assign(kind_of_bank=pd.array([kind], "str").take(np.zeros(len(rows), np.intp)))
 
 

@@ -106,6 +106,9 @@ def _rows(reader: Reader, table: Table) -> Positions:
     for header, pattern in table.skip.items():
         if reader.block.has_column(header):
             is_kept &= ~has("skip", header, pattern)
+    if table.only and len(cells) and not is_kept.any():
+        why = message("layout.no_row", wanted=list(table.only.values()))
+        raise Misfit("only", why, Progress.TITLE, reader.block.sheet, reader.block.corner)
     return np.flatnonzero(is_kept)
 
 
@@ -124,4 +127,8 @@ def _columns(reader: Reader, table: Table, labels: dict[str, Labels]) -> Positio
             is_named &= place.texts.notna().to_numpy()
     if not is_named.any():
         raise Misfit("header", message("layout.no_figures"), Progress.TITLE, block.sheet, block.corner)
+    across = {key: place.typed[is_named] for key, place in labels.items() if place.along == "columns"}
+    if list(across) == ["bank"] and is_named.sum() > 2 and across["bank"].nunique() == 1:
+        why = message("layout.one_bank", bank=quoted(across["bank"].iloc[0]))
+        raise Misfit("bank", why, Progress.TITLE, block.sheet, block.corner)
     return np.flatnonzero(is_named)

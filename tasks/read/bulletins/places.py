@@ -197,12 +197,14 @@ class Undated(Exception):
     def __init__(self, periods: list[str]) -> None:
         self.periods = periods
 
-    def refusal(self, table: str, sheet: str | None) -> Unreadable:
+    def refusal(self, table: str, block: Block) -> Unreadable:
+        words = table.replace("_", " ")
         if self.periods:
-            found = message("layout.several_dates", table=table, periods=self.periods)
+            found = message("layout.several_dates", table=words, periods=self.periods)
         else:
-            found = message("layout.no_date", table=table)
-        return Unreadable(found + message("read.leave_one_date"), sheet)
+            found = message("layout.no_date", table=words)
+        note = found + message("layout.leave_one_date", key=f"tables.{table}.period")
+        return Unreadable(note, block.sheet.name, block.corner[0] + 1, column_letters(block.corner[1]))
 
 
 def _days_in(cell: Cell, options: Options) -> list[date]:

@@ -8,10 +8,10 @@ import pandas as pd
 from schemas.findings import Finding
 from schemas.settings.layout import Layout, Table
 from tasks.read.bulletins.banks import keep_to_bases, leave_out, match_by_words, respell, sort_out
-from tasks.read.bulletins.blocks import Misfit
 from tasks.read.bulletins.figures import Figures, in_words
 from tasks.read.bulletins.forms import bank_rows, form_rows, list_of_banks
 from tasks.read.bulletins.lines import described, mapped_lines, missing_terms
+from tasks.read.bulletins.nearest import Stop
 from tasks.read.bulletins.search import Search
 from tasks.read.bulletins.sums import add_up, drop_given, drop_repeats
 from tasks.read.formats.sheets import Member
@@ -37,31 +37,26 @@ class Bulletin:
     left_out: list[str]
 
 
-@dataclass(frozen=True)
-class Nearest:
-    """The layout that a file came nearest to, and the key at which it stopped."""
-
-    layout: str
-    key: str
-    misfit: Misfit
-
-
 def read_bulletin(
     members: Sequence[Member], layouts: Mapping[str, Layout], options: Options
-) -> Bulletin | Nearest | None:
-    near = []
+) -> Bulletin | list[Stop]:
+    stops = []
     for name, layout in layouts.items():
-        search = Search(
-            layout,
-            replace(options, decimal=options.decimal or layout.decimal, dates=options.dates or layout.dates),
+        given = replace(
+            options, decimal=options.decimal or layout.decimal, dates=options.dates or layout.dates
         )
-        search.run(members)
+        search = Search(layout, given)
         first = next(iter(layout.tables))
-        if search.standing_for(first):
-            return _Assembly(name, search).bulletin()
-        if stop := search.nearest(first):
-            near.append(Nearest(name, *stop))
-    return max(near, key=lambda candidate: candidate.misfit.progress, default=None)
+        try:
+            search.run(members)
+            if search.standing_for(first):
+                return _Assembly(name, search).bulletin()
+        except Unreadable as refusal:
+            note = refusal.finding.message + message("layout.was_read_by", layout=name)
+            refusal.finding = replace(refusal.finding, message=note)
+            raise
+        stops += [Stop(name, key, misfit) for key, misfit in search.stops(first)]
+    return stops
 
 
 @dataclass
@@ -176,7 +171,7 @@ class _Assembly:
     def _tell_absence(self, name: str, table: Table) -> None:
         """Unless it is optional, stands in for another, or is one with the table that it continues."""
         is_there = self.search.standing_for(name) or name in self.search.shared
-        if not (table.optional or table.instead_of or is_there) and (stop := self.search.nearest(name)):
-            key, misfit = stop
+        if not (table.optional or table.instead_of or is_there) and (stops := self.search.stops(name)):
+            key, misfit = max(stops, key=lambda stop: stop[1].progress)
             note = message("layout.no_table", table=in_words(name), key=key, why=misfit.why)
             self.findings.append(misfit.finding("warning", note))

@@ -7,8 +7,8 @@ import numpy as np
 
 from schemas.findings import Finding
 from schemas.patterns import matches, matches_any
-from schemas.settings.layout import Layout, Table
-from tasks.read.bulletins.blocks import Misfit, Progress, blocks_of
+from schemas.settings.layout import BANK, Layout, Table
+from tasks.read.bulletins.blocks import Misfit, blocks_of
 from tasks.read.bulletins.figures import Figures, figures_of, in_words
 from tasks.read.bulletins.grids import Grid, grids_of
 from tasks.read.formats.pivot_caches import pivot_caches
@@ -53,14 +53,13 @@ class Search:
             for block in self.found.get(key, [])
         ]
 
-    def nearest(self, name: str) -> tuple[str, Misfit] | None:
-        """The sheet that came nearest to being that table, and the dotted key at which it stopped."""
-        stops = [
+    def stops(self, name: str) -> list[tuple[str, Misfit]]:
+        """Each sheet that is not that table, with the dotted key at which it stopped."""
+        return [
             (f"tables.{table}.{misfit.key}", misfit)
             for table, misfit in self.misfits
             if name in (table, self.layout.tables[table].instead_of)
         ]
-        return max(stops, key=lambda stop: stop[1].progress, default=None)
 
     def _group_of(self, blocks: Sequence[Figures]) -> str | None:
         """By a sheet's title or name, or the name of its total."""
@@ -97,8 +96,9 @@ class Search:
                 blocks = [figures_of(name, table, grid, bases, has_others) for grid in grids]
                 # A cache that lacks the sheet's own period is left over from another bulletin.
                 if not table.pivot or not own or set(own[0].periods) <= set(blocks[0].periods):
+                    of_sheet = group if table.pivot else self._group_of(blocks) or group
                     for block in blocks:
-                        block.group = group if table.pivot else self._group_of(blocks) or group
+                        block.group = None if of_sheet == BANK else of_sheet
                     found += blocks
         self._tell_near_misses(name, table)
 
@@ -159,8 +159,3 @@ def _is_in_shares(grid: Grid) -> bool:
         np.isclose(amounts, whole, rtol=1e-3).all(axis=1).any() and np.nanmedian(np.abs(amounts)) <= whole
         for whole in (1, 100)
     )
-
-
-def is_near(misfit: Misfit) -> bool:
-    """Whether the sheet has the table's whole header."""
-    return misfit.progress >= Progress.HEADER

@@ -8,9 +8,11 @@ import pandas as pd
 
 from aguante.arrays import Amounts
 from schemas.messages import Message
-from schemas.patterns import looked_up, matches_any
+from schemas.patterns import looked_up, matches, matches_any
 from schemas.settings.layout import Layout
 from tasks.text.messages import message
+
+_A_TOTAL = "*total*|*sistema*|*system*|*consolida*"
 
 
 @dataclass
@@ -48,8 +50,24 @@ class Tally:
                 pending += [entity] if self.layout.subtotals else []
             else:
                 self.notes.append((entity, message("read.empty_bank_column", bank=name)))
+        self._find_undeclared_total()
         if totals and self.groups and not any(self._is_sum(list(self.groups), total) for total in totals):
             self._check(list(self.groups), totals[0])
+
+    def _find_undeclared_total(self) -> None:
+        """A bank may be the sum of the others by chance, so it is left out only if its name says so too."""
+        banks = list(self.groups)
+        amounts = np.nan_to_num(self.amounts[:, banks])
+        gaps = np.abs(2 * amounts - amounts.sum(axis=1, keepdims=True)).max(axis=0, initial=0)
+        if len(banks) > 2:
+            entity = banks.pop(int(gaps.argmin()))
+            if self._is_sum(banks, entity):
+                name = self.entities[entity]
+                if matches(_A_TOTAL, name):
+                    del self.groups[entity]
+                    self.notes.append((entity, message("layout.taken_for_total", column=name, n=len(banks))))
+                else:
+                    self.notes.append((entity, message("layout.may_be_total", column=name, n=len(banks))))
 
     def _group(self, entity: int) -> str | None:
         return looked_up(self.layout.subtotal_groups, self.entities[entity])
@@ -102,7 +120,7 @@ def tally_of(layout: Layout, cells: pd.DataFrame, scale: float) -> Tally:
     entity, entities = pd.factorize(cells["bank"])
     is_figure = (cells["amount"].fillna(0) != 0) | cells["is_bad"]
     has_filed = np.bincount(entity[is_figure.to_numpy()], minlength=len(entities)) > 0
-    is_checked = cells["is_checked"].to_numpy() & bool(layout.totals or layout.subtotals)
+    is_checked = cells["is_checked"].to_numpy()
     checked = (
         cells[is_checked].assign(entity=entity[is_checked]).drop_duplicates(["account", "currency", "entity"])
     )

@@ -211,7 +211,7 @@ def test_a_bad_cell_rejects_only_its_bank(kind, sheet, cell):
 @pytest.mark.parametrize(
     ("sheets", "cause"),
     [
-        (bulletin(day=None), "sheet BALANCE: the balance sheet's title has no date"),
+        (bulletin(day=None), "sheet BALANCE, row 5, column A: the balance sheet's title has no date"),
         (bulletin(day="31/05/2017 y 30/06/2017"), "has dates of 2017-05 and 2017-06"),
         (bulletin() | {"Abril": statement(BALANCE, day="30/04/2017")}, "Give each month its own file"),
         (bulletin() | {"PYG": statement(INCOME, day="30/04/2017")}, "the income statement is for 2017-04"),

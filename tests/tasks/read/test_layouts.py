@@ -311,6 +311,14 @@ def test_a_total_that_disagrees_is_a_finding_and_a_repeated_bank_is_left_out():
     assert "row 2, column E: Total sistema is not the sum of the 3 banks read with it, by up to 50" in warning
 
 
+@pytest.mark.parametrize(("name", "banks"), [("Total sistema", 3), ("Todos", 4)])
+def test_a_total_that_the_layout_does_not_name_is_never_silent(name, banks):
+    result = read({"B": banks_across(FIGURES, "2024-05", total=name)}, ACROSS)
+    assert len({key[1] for key in accounts(result)}) == banks
+    [warning] = result.warnings
+    assert f"column E: {name} is the sum of the" in warning
+
+
 def test_each_sheet_may_be_of_another_kind_with_its_own_total():
     sheets = {
         "Bancos": banks_across(FIGURES, "2024-05", BANKS[:2], "Total"),
@@ -421,8 +429,14 @@ def test_a_bad_date_in_long_rows_rejects_only_its_bank():
         ),
         (ACROSS.replace('"down"', '"Cuenta"'), 'tables.balance.account: no column is headed "Cuenta"'),
         (ACROSS + 'has = ["Patrimonio"]', 'tables.balance.has: no line is like "Patrimonio"'),
+        (ACROSS.replace('["Rubro"]', '["Rubros"]'), 'no row has the header Rubros. Did you mean "Rubro"?'),
+        (ACROSS + 'only = { Rubro = "Caja" }', "tables.balance.only: no row has Caja"),
+        (
+            ACROSS.replace('"across"', "{ row = -1 }"),
+            "tables.balance.bank: every column would be of the bank",
+        ),
     ],
-    ids=["header", "title", "column", "line"],
+    ids=["header", "title", "column", "line", "slip", "filter", "one bank"],
 )
 def test_a_file_that_fits_no_layout_names_the_nearest_its_key_and_the_cell(table, told):
     result = read({"Portada": [["Boletín"]], "B": banks_across(FIGURES, "2024-05")}, table)
@@ -438,6 +452,12 @@ def test_a_file_that_fits_no_layout_names_the_nearest_its_key_and_the_cell(table
     [
         (ACROSS + "heeder = []", 'tables.balance.heeder is not a setting. Did you mean "header"?'),
         (ACROSS + 'totals = ["Total"]', "totals holds for the whole layout. Move it to the top"),
+        (
+            mapped(cash="Caja") + 'totals = ["Total"]',
+            "accounts.balance.totals: totals holds for the whole layout",
+        ),
+        (ACROSS.replace('account = "down"', ""), "tables.balance: account is missing"),
+        (ACROSS.replace('"across"', "0"), "tables.balance.bank: write a column's header"),
         (
             ACROSS + "currency = { rows = 1 }",
             'tables.balance.currency.rows is not a setting. Did you mean "row"?',
