@@ -8,7 +8,7 @@ from tests.tasks.packs.printed import Printed
 
 MONTHS = ["di2010", "di2015", "oc2021", "di2024", "ma2026"]
 GROUPS = {
-    "Total Banca Múltiple": "banks",
+    "Total Banca Múltiple": "",
     "Total Empresas Financieras": "finance_companies",
     "TOTAL CAJAS MUNICIPALES": "municipal_savings_banks",
 }
@@ -34,7 +34,7 @@ def figure(peru, row):
         BALANCE_BY_CURRENCY if currency else "balance", row.period, None if bank in GROUPS else bank
     )
     if bank in GROUPS:
-        rows = rows[rows["bank"].map(peru.groups) == GROUPS[bank]]
+        rows = rows[rows["bank"].map(peru.groups).fillna("") == GROUPS[bank]]
     if currency:
         rows = rows[rows["currency"] == currency]
     return rows.loc[
