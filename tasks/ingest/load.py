@@ -152,13 +152,23 @@ class Ingestion:
         attempt = self._attempt(stored, reading)
         if stored.layout and not reading.bulletin:
             reading = _kept_as_it_was(stored, reading)
-        outcome = self._store(stored, reading, names, attempt)
-        is_as_before = (
-            stored.settings_checksum and not (is_retry or attempt.rereads) and reading.filed is not None
-        )
-        return (
-            FileOutcome(file.name, unchanged=True, is_stored=outcome.is_stored) if is_as_before else outcome
-        )
+        if stored.settings_checksum and not (is_retry or attempt.rereads) and reading.filed is not None:
+            return self._as_before(file, stored, reading, names, attempt)
+        return self._store(stored, reading, names, attempt)
+
+    def _as_before(
+        self, file: Arrival, stored: StoredFile, reading: FileReading, names: BankNames, attempt: Attempt
+    ) -> FileOutcome:
+        """The new layouts do not concern the file. A load with no rows records that it was tried."""
+        if stored.has_rejections:  # they are those of its last load, so that must have them again
+            self._store(stored, reading, names, attempt)
+        else:
+            empty = [
+                replace(filed, rows=filed.rows[:0], rejected=filed.rejected[:0])
+                for filed in reading.filed or ()
+            ]
+            store_load(self.connection, stored, empty, [], attempt)
+        return FileOutcome(file.name, unchanged=True, is_stored=self._is_stored(stored))
 
     def has_seen(self, file: Arrival) -> bool:
         """Whether loading it would change nothing."""

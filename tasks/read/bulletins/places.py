@@ -126,13 +126,20 @@ class Reader:
         return [column for column in range(first, end) if has_labels[column]]
 
     def _across(self, key: str, place: Place) -> Labels:
-        """A header spans the blanks to its right, as far as another header row goes on."""
+        """A header spans the blanks to its right while another row goes on, up to a new header above it."""
+        rows = pd.DataFrame(
+            {
+                offset: [as_text(cell) or None for cell in self.block.across(offset)]
+                for offset in self.header_rows
+            },
+            dtype="str",
+        )
 
-        def row(offset: int) -> pd.Series:
-            return pd.Series([as_text(cell) or None for cell in self.block.across(offset)], dtype="str")
+        def spanning(offset: int) -> pd.Series:
+            stretch = rows.loc[:, rows.columns < offset].notna().any(axis=1).cumsum()
+            return rows[offset].groupby(stretch).ffill().where(rows.notna().any(axis=1))
 
-        is_headed = pd.concat(map(row, self.header_rows), axis=1).notna().any(axis=1)
-        typed = _joined(key, [row(offset).ffill().where(is_headed) for offset in place.row])
+        typed = _joined(key, list(map(spanning, place.row)), is_last_needed=key == "period")
         return Labels("columns", typed, typed)
 
     def _once(self, key: str, place: Place) -> str:
@@ -222,10 +229,11 @@ def words_in(cell: Cell) -> str:
     return as_text(cell) if is_words and np.isnan(read_number(cell)).all() else ""
 
 
-def _joined(key: str, parts: list[pd.Series]) -> pd.Series:
+def _joined(key: str, parts: list[pd.Series], is_last_needed: bool = True) -> pd.Series:
     joined = parts[-1]
     for part in parts[-2::-1]:
         joined = (part + (UNDER if key in ("account", "ratio", "series") else " ") + joined).fillna(joined)
+        joined = joined if is_last_needed else joined.fillna(part)
     return joined
 
 

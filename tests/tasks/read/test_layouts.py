@@ -339,6 +339,18 @@ def test_each_sheet_may_be_of_another_kind_with_its_own_total():
     assert "Beta is also the name of another kind of institution" in warning
 
 
+def test_a_lower_header_does_not_span_into_the_next_upper_one():
+    rows = [
+        ["Mayo 2024"],
+        ["Entidad", "Pasivo", None, "Patrimonio"],
+        [None, "Total", "Depósitos"],
+        ["Alfa", 9, 7, 1],
+    ]
+    table = 'header = ["Entidad"]\nbank = "Entidad"\nperiod = "title"\naccount = { row = [0, 1] }'
+    found = {key[2]: amount for key, amount in accounts(read({"B": rows}, table)).items()}
+    assert found == {"Pasivo > Total": 9, "Pasivo > Depósitos": 7, "Patrimonio": 1}
+
+
 def test_ratios_in_percent_of_the_latest_month():
     rows = [
         [None, "Cartera", None, "Mora (%)"],
