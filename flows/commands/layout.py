@@ -10,6 +10,7 @@ from schemas.settings.history import SettingsHistory, read_settings, settings_hi
 from schemas.settings.packs import OWN_PACK, Pack
 from tasks.ingest.load import FileOutcome
 from tasks.ingest.outcomes import printed_outcomes
+from tasks.read.bulletins.reader import read_bulletin
 from tasks.read.formats.sheets import file_bytes, members_of
 from tasks.read.sheet import Options, Unreadable
 from tasks.setup.drafting.draft import drafted
@@ -49,7 +50,14 @@ def layout(
         for line in text.splitlines():
             print_result(line)
     # Alone in its pack, so that no other layout answers for it.
-    _tell_trial(file.name, read(replace(settings_history, pack=Pack("basel", {"layouts/draft.toml": text}))))
+    pack = Pack("basel", {"layouts/draft.toml": text})
+    reading = read(replace(settings_history, pack=pack))
+    if reading.filed and not reading.bulletin:  # a form's reader took over, so nothing says why
+        stops = read_bulletin(members, pack.layouts, options)
+        if isinstance(stops, list) and stops:
+            stop = max(stops, key=lambda stop: stop.misfit.progress)
+            print_notice(f"warning: the draft stopped at its key {stop.key}: {stop.misfit.why.text}.")
+    _tell_trial(file.name, reading)
     folder = workspace.root / OWN_PACK / "layouts" if workspace else Path("WORKSPACE", OWN_PACK, "layouts")
     is_in_pack = output and output.resolve().parent.parts[-2:] == folder.parts[-2:]
     step = "Check its guesses" if is_in_pack else f"Save it in {folder}, and check its guesses"

@@ -231,7 +231,7 @@ def _checks(taken: Taken) -> Iterator[str]:
         yield (
             f"It can feed {models} for {fed:,} of {counted(len(banks), 'bank')}{others}."
             if fed
-            else f"For {models}, it lacks {lacking}."
+            else f"For {models}, this file lacks {lacking}."
         )
     told = [finding for finding in findings if not finding.message.key.startswith("inputs.unmatched")]
     for finding in [finding for finding in told if finding.file][:_MOST_TOLD]:

@@ -31,6 +31,7 @@ class Taken:
     def filings(self) -> pd.DataFrame:
         """The period and owner of every filing of accounts or, with none, of any form that has periods."""
         dated = [filed for filed in self.outcome.filed if filed.form.has_periods and len(filed.rows)]
+        dated = [filed for filed in dated if filed.form.name != "banks"]
         dated = [filed for filed in dated if filed.form.name == "accounts"] or dated
         columns = ["period", "owner"]
         firsts = [filed.firsts[columns] for filed in dated]

@@ -8,6 +8,7 @@ from importlib.resources import files
 from typing import Any
 
 from schemas.names import slug, unmarked
+from tasks.read.bulletins.places import UNDER
 from tasks.text.export import printable
 
 _LONGEST = 120  # letters of a pattern
@@ -37,6 +38,8 @@ def _expressions(topic: str) -> list[tuple[str, int, re.Pattern[str]]]:
 @lru_cache(maxsize=1 << 16)
 def meanings(topic: str, text: str) -> dict[str, int]:
     """Those of the topic that the text may have, each with its rank: 0 is the likeliest."""
+    if topic == "line" and UNDER in text:  # the label with its section, or else alone
+        return meanings(topic, text.replace(UNDER, " ")) or meanings(topic, text.rpartition(UNDER)[2])
     text = unmarked(text[:200])
     words = slug(text if topic == "unit" else _ASIDE.sub(" ", text)).split("_")
     is_spaced_out = all(len(word) == 1 for word in words)
@@ -63,7 +66,7 @@ def literal(text: str) -> str:
     """A star stands for each sign that would mean something in a pattern or a term."""
     text = unicodedata.normalize("NFKC", unmarked(text))
     text = text if len(text) <= _LONGEST else text[:_LONGEST] + "*"
-    return re.sub(r" ?(?:[*|#{}]|^-|\?$|(?<=^down)$)[*|#{} ]*", "*", text) or "*"
+    return re.sub(r" ?(?:[*|{}]|^-|\?$|(?<=^down)$)[*|{} ]*", "*", text) or "*"
 
 
 def toml(value: object) -> str:

@@ -1,6 +1,7 @@
 """A commented layout for a file: its likeliest table, read once to guess what its figures are."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
@@ -15,7 +16,7 @@ from tasks.read.bulletins.search import Search
 from tasks.read.formats.sheets import Member
 from tasks.read.sheet import Options, Unreadable, as_text
 from tasks.setup.drafting.clues import literal, meaning, meanings, toml
-from tasks.setup.drafting.mapping import Line, aggregates_of, chosen_lines, is_percent, mapping_text
+from tasks.setup.drafting.mapping import Line, aggregates_of, chosen_lines, do_nest, is_percent, mapping_text
 from tasks.setup.drafting.outline import outline_of
 from tasks.setup.drafting.places import TableGuess, table_of
 from tasks.setup.drafting.shape import Shape, shape_of
@@ -58,16 +59,27 @@ def drafted(
         table.set("one_sheet", True, "other sheets repeat these banks, so only the fullest is read")
         blocks = _trial(top, tables, members, options)
     lines = _lines(blocks, labels, scale) or [Line(text, label, 0) for text, label in labels.items()]
+    is_nested = "code" in main.down and "label" in main.down and do_nest(labels)
+    if is_nested:  # a class with no figures of its own is the sum of its accounts
+        amounts = {line.text: line.typical for line in lines}
+        lines += [
+            Line(code, label, 0) for code, label in labels.items() if len(code) == 1 and code not in amounts
+        ]
+        if any(len(code) == 1 and not amount for code, amount in amounts.items()):
+            table.set("headings", "#", "a class whose row is all zeros is only a heading")
     chosen = chosen_lines(lines)
-    if blocks:
-        _totals(top, [block for block in blocks if block.name == _MAIN], chosen.get("balance.total_assets"))
-        _gaps(table, blocks)
+    _gaps(table, blocks)
     if chosen and all(key.startswith("ratios.") for key in chosen):
         _as_ratios(table, chosen)
+        banks = dict.fromkeys(bank for block in blocks for bank in block.cells["bank"].dropna().unique())
+        if totals := [literal(bank) for bank in banks if meaning("bank", bank) == "total"]:
+            top.set("totals", totals, "GUESS: these are not banks")
         return _text(main, top, {"ratios": table}, [])
+    if blocks:
+        _totals(top, [block for block in blocks if block.name == _MAIN], chosen.get("balance.total_assets"))
     if chosen and not main.merit[1] and len(tables) == 1:
         tables = {"figures": table}
-    return _text(main, top, tables, mapping_text(lines, chosen, scale))
+    return _text(main, top, tables, mapping_text(lines, chosen, scale, is_nested))
 
 
 def _shapes(members: Sequence[Member]) -> list[Shape]:
@@ -143,10 +155,7 @@ def _units(shape: Shape, table: TableGuess, unit: str) -> float:
 def _trial(
     top: TableGuess, tables: dict[str, TableGuess], members: Sequence[Member], options: Options
 ) -> list[Figures]:
-    """What the tables read of the file's first rows; nothing if they fail, which the user is told later."""
-    layout = Layout.model_validate(
-        top.keys | {"tables": {name: table.keys for name, table in tables.items()}}
-    )
+    """What the tables read of the file's first rows. A missing bank or date need not stop the guessing."""
     short = [
         replace(
             member,
@@ -157,12 +166,14 @@ def _trial(
         )
         for member in members
     ]
-    search = Search(layout, replace(options, bank=options.bank or "unnamed"))
-    try:
-        search.run(short)
-    except Unreadable:
-        return []
-    return [block for blocks in search.found.values() for block in blocks]
+    for stand_in in ({}, {"period": {"value": "2000-01"}}):
+        keys = {name: table.keys | stand_in for name, table in tables.items()}
+        layout = Layout.model_validate(top.keys | {"tables": keys})
+        search = Search(layout, replace(options, bank=options.bank or "unnamed"))
+        with suppress(Unreadable):
+            search.run(short)
+            return [block for blocks in search.found.values() for block in blocks]
+    return []
 
 
 def _has_copies(blocks: Sequence[Figures]) -> bool:
@@ -195,7 +206,7 @@ def _totals(top: TableGuess, blocks: Sequence[Figures], assets: Line | None) -> 
     cells = cells.dropna(subset=["bank", "day", "amount"])
     if cells.empty:
         return
-    line = assets.text if assets else cells["line"].iloc[cells["amount"].abs().argmax()]
+    line = assets.text if assets and assets.typical else cells["line"].iloc[cells["amount"].abs().argmax()]
     names = dict(cells.dropna(subset="name")[["bank", "name"]].to_numpy()) if "name" in cells else {}
     cells = cells[cells["line"] == line]
     of_last = cells[cells["day"] == cells["day"].max()].groupby("bank", sort=False)["amount"].sum()
@@ -226,7 +237,7 @@ def _as_ratios(table: TableGuess, chosen: dict[str, Line]) -> None:
     names = {line.term: key.removeprefix("ratios.") for key, line in chosen.items()}
     table.set("ratio", place | {"names": names}, "GUESS: which ratio each is")
     table.set("percent", any(is_percent(*pair) for pair in chosen.items()), "GUESS: whether 9.5 means 9.5%")
-    table.keys.pop("units", None)
+    table.keys = {key: value for key, value in table.keys.items() if key not in ("units", "has")}
     table.hints = [hint for hint in table.hints if "scale" not in hint]
 
 

@@ -1,6 +1,6 @@
 """Guessing a layout's totals and its first mapping, from the figures that its table gives."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +23,7 @@ def aggregates_of(sizes: pd.Series, names: Mapping[str, str]) -> tuple[list[str]
     """The total of all the banks, and the others that are no bank. `sizes` has one line, by entity."""
     kinds = {entity: meaning("bank", names.get(entity, entity)) for entity in sizes.index}
     named = [entity for entity, kind in kinds.items() if kind == "total"]
-    repeats = [entity for entity, kind in kinds.items() if kind == "repeat"]
+    repeats = [entity for entity, kind in kinds.items() if kind == "other"]
     sizes = sizes.abs()
     banks: list[str] = []
     since = 0  # the banks before the last subtotal
@@ -118,15 +118,23 @@ def is_percent(key: str, line: Line) -> bool:
     return line.typical > (1 if key == "ratios.capital_ratio" else 0.3)
 
 
-def mapping_text(lines: list[Line], chosen: dict[str, Line], scale: float) -> list[str]:
+def do_nest(codes: Collection[str]) -> bool:
+    """Whether most are longer codes that begin with another."""
+    children = [code for code in codes if any(code[:length] in codes for length in range(1, len(code)))]
+    return len(children) > len(codes) / 2
+
+
+def mapping_text(lines: list[Line], chosen: dict[str, Line], scale: float, is_nested: bool) -> list[str]:
     """The [accounts] tables, and the other lines as comments. With nothing chosen, all is a comment."""
     entries = _entries(lines, chosen, scale)
     text = [
         "",
-        "# Which lines make each item: all GUESSED from their labels. Only the lines cited here are stored."
+        "# Which lines make each item: all GUESSED from their labels."
         if entries
         else "# No label is known, so every line is stored, for pack/accounts.toml to map. Or map them here:",
     ]
+    if entries and is_nested:
+        text += ["[accounts]", "nested = true  # a parent's code begins its children's", ""]
     hints = {key: f"# {hint}" for key, hint in _WANTED.items() if key not in entries}
     for table in ("balance", "loans", "ratios"):
         written = [entry for key, entry in entries.items() if key.startswith(table)]

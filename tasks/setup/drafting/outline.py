@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, lru_cache
 
@@ -40,13 +40,25 @@ def is_period(cell: Cell) -> bool:
     return any(day and 1980 <= day.year <= 2060 for day in read_date(text))
 
 
+def is_year(cell: Cell) -> bool:
+    return bool(re.fullmatch(r"(19[89]|20[0-5])[0-9]", as_text(cell)))
+
+
+def is_month(text: str) -> bool:
+    return text.rstrip(".").isalpha() and is_period(f"{text} 2000")
+
+
 @dataclass(eq=False)
 class Column:
-    """`heads` are its cells in the header rows, and `cells` a sample of those below that are filled."""
+    """`heads` are its cells in the header rows, and `cells` a sample of those below that are filled.
+
+    One that `is_indented` also stands for the next, in which some of its labels are written.
+    """
 
     at: int
     heads: list[str]
     cells: list[Cell]
+    is_indented: bool = False
 
     @property
     def head(self) -> str:
@@ -119,7 +131,31 @@ def outline_of(sheet: Sheet) -> Outline | None:
         Column(at, [as_text(rows[row, at]) for row in header_rows], [cell for cell in cells if cell != ""])
         for at, cells in enumerate(rows[start:].T)
     ]
-    return Outline(sheet, header_rows, start, [column for column in columns if column.cells])
+    return _without_indents(
+        Outline(sheet, header_rows, start, [column for column in columns if column.cells])
+    )
+
+
+def _without_indents(outline: Outline) -> Outline:
+    """Columns of words that have no header and share no row with the one before them are part of it."""
+    first = next((column for column in outline.columns if column.has_words), None)
+    for column in outline.columns[outline.columns.index(first) + 1 :] if first else ():
+        cells = outline.sheet.cells
+        body = cells.codes[outline.first_row :]
+        if (
+            not first
+            or column.head
+            or not column.has_words
+            or body[:, [first.at, column.at]].all(axis=1).any()
+        ):
+            break
+        codes = cells.codes.copy()
+        codes[outline.first_row :, first.at] += body[:, column.at]
+        outline.sheet = replace(outline.sheet, cells=replace(cells, codes=codes))
+        outline.columns.remove(column)
+        first.cells += column.cells
+        first.is_indented = True
+    return outline
 
 
 def _first_row(rows: np.ndarray, sorts: np.ndarray, is_numeric: np.ndarray) -> int | None:
@@ -133,7 +169,7 @@ def _first_row(rows: np.ndarray, sorts: np.ndarray, is_numeric: np.ndarray) -> i
         is_header = sort_of(lead) == "words" and meaning("column", lead) in ("account_code", "label")
         is_ruler = len(numbers) > 3 and all(re.fullmatch(r"[1-9]\d{0,2}", as_text(cell)) for cell in numbers)
         is_ruler = is_ruler and (np.diff(numbers.astype(float)) == 1).mean() > 0.7
-        if not is_header and not is_ruler and not all(map(is_period, numbers)):
+        if not is_header and not is_ruler and not all(is_period(cell) or is_year(cell) for cell in numbers):
             return at
     return None
 
@@ -143,16 +179,22 @@ def _header_rows(rows: np.ndarray, sorts: np.ndarray, is_numeric: np.ndarray) ->
     is_filled = ~np.isin(sorts, ("blank", "gap"))
     counts = is_filled[:, is_numeric].sum(axis=1)
     has_figures = (sorts[:, is_numeric] == "number").any(axis=1) & (counts < is_numeric.sum())
-    counts = np.where(has_figures & (counts <= 2), 0, counts)
+    has_years = np.array(
+        [all(map(is_year, row[is_numeric & filled])) for row, filled in zip(rows, is_filled, strict=True)],
+        bool,
+    )
+    counts = np.where(has_figures & ~has_years & (counts <= 2), 0, counts)
     if not len(rows) or counts.max() < is_numeric.sum() / 3:
         return []
     main = max(range(len(rows)), key=lambda row: (counts[row], is_filled[row].sum(), row))
     header = [main]
     for row in range(main - 1, max(main - 3, -1), -1):
         heads = Counter(zip(*(rows[at, is_numeric & is_filled[main]] for at in header), strict=True))
-        is_repeated = max(heads.values()) > 1 and counts[row] > 1
+        is_needed = max(heads.values()) > 1 and counts[row] > 1
         names_columns = any(meaning("column", as_text(cell)) for cell in rows[row, ~is_filled[main]])
-        if not is_repeated and not (names_columns and counts[row] and len(header) == 1):
+        is_needed |= bool((is_filled[row] & ~is_filled[main])[is_numeric].any() and counts[row] > 2)
+        if not is_needed and not ((names_columns or has_years[row]) and counts[row] and len(header) == 1):
             break
         header.insert(0, row)
-    return header
+    completes = main + 1 < len(rows) and (is_filled[main + 1] & ~is_filled[main])[is_numeric].any()
+    return [*header, main + 1] if completes and counts[main + 1] > 1 else header

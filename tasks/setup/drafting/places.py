@@ -57,7 +57,9 @@ class _Places:
         self._bank()
         self._period()
         if "account" in self.shape.across:
-            self.guess.set("account", self._row("account"), "each column is a line")
+            rows = [row - self.anchor for row in self.shape.line_rows]
+            place = {"row": rows} if len(rows) > 1 else self._row("account")
+            self.guess.set("account", place, "each column is a line")
         elif "code" in down and self._name(down["code"]):
             self.guess.set("account", self._column(down["code"]), "each line is known by its code")
         else:
@@ -94,7 +96,11 @@ class _Places:
         return next(roles, f"column_{column_letters(column.at)}")
 
     def _column(self, column: Column) -> object:
-        name = self._name(column)
+        name = "" if column.is_indented else self._name(column)
+        lines = self.shape.down.get("code") or self.shape.down.get("label")
+        is_key = any(self.shape.down.get(role) is column for role in ("bank", "name", "period"))
+        if is_key and lines and len(column.cells) < len(lines.cells) / 2:  # it is written once for its rows
+            return {"column": name or "down", "fill": True}
         return {"column": name} if name in ("across", "title") else name or "down"
 
     def _row(self, role: str) -> object:
@@ -117,7 +123,7 @@ class _Places:
             cells = [*(cells if "code" in shape.down else ()), *map(literal, heads[:3])]
         elif running == "account":
             cells += map(literal, sorted(heads, key=lambda head: not meanings("line", head))[:2])
-        elif running == "period" and not cells:
+        elif running in ("period", "year") and not cells:
             cells = ["|".join(dict.fromkeys(re.sub(r"\d", "#", literal(head)) for head in heads))[:1000]]
         elif not cells:
             totals = [head for head in heads if meaning("bank", head) == "total"]
@@ -225,20 +231,32 @@ class _Places:
         down = self.shape.down
         name = self.shape.outline.sheet.name or ""
         title = self.shape.outline.title.values()
-        if "period" in self.shape.across:
+        labelled = [text.partition(":") for text in title]
+        across = self.shape.across
+        if "period" in across:
             self.guess.set("period", self._row("period"), "each column is a period")
+        elif "month" in across and "year" in across:
+            rows = [across[role] - self.anchor for role in ("month", "year")]
+            self.guess.set("period", {"row": rows}, "each column is a month, under its year")
+        elif "month" in across:
+            place = {"row": across["month"] - self.anchor, "title": "*{####}*"}
+            self.guess.set("period", place, "GUESS: each column is a month, of the year in the title")
         elif "period" in down:
             self.guess.set("period", self._column(down["period"]))
         elif "year" in down and "month" in down:
             self.guess.set("period", {"column": [self._name(down["year"]), self._name(down["month"])]})
-        elif any(_YEAR.search(text) for text in title):
+        elif word := next(
+            (said[0] for said in labelled if said[2].strip().isdigit() and is_period(said[2])), ""
+        ):
+            self.guess.set("period", {"title": f"{literal(word)}: {{*}}"}, "GUESS: the date above the header")
+        elif any(_YEAR.search(text) or is_period(text) for text in title):
             self.guess.set("period", "title", "the date above the header")
         elif is_period(name):
             self.guess.set("period", {"sheet": "{*}"}, "the sheet's name")
         elif day := _DATED.search(base := name.rpartition("/")[2]):
             start = self._ends[0].partition("#")[0] if "#" in self._ends[0] and day.start() else "*"
             start = start if base[: day.start()][-1:].isdigit() else "*"
-            pattern = start + "{" + re.sub(r"\d", "#", day[0]) + "}*"
+            pattern = start + "{" + day[0][:2] + re.sub(r"\d", "#", day[0][2:]) + "}*"
             self.guess.set("period", {"sheet": pattern}, "part of the sheet's name")
         else:
             self.guess.set("period", "title", "GUESS: no date was seen. Type one above the header")

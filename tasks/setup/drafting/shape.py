@@ -7,9 +7,10 @@ from functools import cached_property
 
 import pandas as pd
 
+from tasks.read.bulletins.places import UNDER
 from tasks.read.sheet import as_text
 from tasks.setup.drafting.clues import meaning, meanings
-from tasks.setup.drafting.outline import Column, Outline, is_period
+from tasks.setup.drafting.outline import Column, Outline, is_month, is_period, is_year
 
 
 @dataclass(eq=False)
@@ -28,11 +29,20 @@ class Shape:
         cells = (column.heads[self.across[role]] for column in self.figures)
         return list(dict.fromkeys(filter(None, cells)))
 
+    @property
+    def line_rows(self) -> list[int]:
+        """Where lines run across: their row, and the one above if that is needed to tell them apart."""
+        row = self.across["account"]
+        return [row - 1, row] if row and len(self.heads("account")) < len(self.figures) else [row]
+
     @cached_property
     def lines(self) -> dict[str, str]:
         """Each line's label, by the text that it is known by."""
         if "account" in self.across:
-            return {head: head for head in self.heads("account")}
+            heads = pd.DataFrame([column.heads for column in self.figures])[self.line_rows]
+            if len(self.line_rows) > 1:
+                heads.iloc[:, 0] = heads.iloc[:, 0].replace("", None).ffill().fillna("")
+            return {label: label for row in heads.to_numpy() if (label := UNDER.join(filter(None, row)))}
         known_by = self.down.get("code") or self.down.get("label")
         if not known_by:
             return {}
@@ -128,6 +138,10 @@ def _settle_across(shape: Shape) -> None:
         currencies = {meaning("currency", head) or bool(re.fullmatch("USD|EUR", head)) for head in heads}
         if sum(map(is_period, heads)) > len(heads) / 2 and "period" not in shape.down:
             role = "period"
+        elif sum(map(is_month, heads)) > len(heads) / 2 and "period" not in shape.down:
+            role = "month"
+        elif heads and all(map(is_year, heads)) and "month" in shape.across:
+            role = "year"
         elif currencies & {"home", "foreign", True} and sum(map(is_currency, heads)) > len(heads) / 2:
             role = "currency"
         elif not has_lines:

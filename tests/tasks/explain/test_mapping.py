@@ -108,7 +108,7 @@ def test_a_sheet_a_bank_is_told_once(mapping_of):
         ["balance.deposits", '"Savings?"'],
         ["Gold \\u202e[31m[red]", "A!A7 and 1 more", "100", "25.0%"],
         ["Assets = liabilities + equity, within 0.1%, for 2 banks."],
-        ["For solvency, it lacks regulatory_capital, risk_weighted_assets."],
+        ["For solvency, this file lacks regulatory_capital, risk_weighted_assets."],
     ):
         assert rows.count(row) == 1, (row, rows)
 

@@ -73,6 +73,108 @@ LONG = [
     (bank, code, label, amount * size) for bank, size in BANKS.items() for code, label, *_, amount in LINES
 ]
 SHAPES = {
+    "banks across, under their groups": lambda: book(
+        *TITLE,
+        [None, "BANCOS MÚLTIPLES", None, "BANCOS PYME", "TOTAL SISTEMA"],
+        [None, *BANKS],
+        ["ESTADO DE SITUACIÓN"],
+        *down(SPANISH, [*SIZES, 11]),
+        ["Fuente: la superintendencia. (1) Actualizado el 15/06/2024"],
+    ),
+    "a chart whose classes are only headings": lambda: book(
+        *TITLE,
+        ["Código", "Cuenta", "Nivel", *BANKS],
+        *(
+            [code, label, len(code), *(amount * by if code != "1" else None for by in SIZES)]
+            for code, label, *_, amount in LINES
+            if code != "139"
+        ),
+        ["1805", "Varios", 4, *(150 * by for by in SIZES)],
+        ["19", "Ajustes", 2, *(-30 * by for by in SIZES)],
+    ),
+    "labels indented over columns": lambda: book(
+        *TITLE,
+        ["Cuentas", None, None, *BANKS],
+        *down([[*[None] * (len(code) - 1), label, None, None][:3] for code, label in CODED], SIZES),
+    ),
+    "dotted codes, and figures as text": lambda: book(
+        *TITLE,
+        ["Cód.", "Denominación", *BANKS],
+        *(
+            [".".join(code), label, *(f"{amount * by:,}".replace(",", ".") + ",00" for by in SIZES)]
+            for code, label, *_, amount in LINES
+        ),
+    ),
+    "months under their years": lambda: as_xlsx(
+        {
+            bank: [
+                ["Balance"],
+                ["Descripción", 2023, 2024],
+                [None, "Diciembre", "Abril", "Mayo"],
+                *down(SPANISH, [2, 2, size]),
+            ]
+            for bank, size in BANKS.items()
+        }
+    ),
+    "months across, and the year in the title": lambda: as_xlsx(
+        {
+            bank: [
+                ["Balance, año 2024"],
+                ["Descripción", "Marzo", "Abril", "Mayo"],
+                *down(SPANISH, [2, 2, size]),
+            ]
+            for bank, size in BANKS.items()
+        }
+    ),
+    "a sheet a bank, by currency": lambda: as_xlsx(
+        {
+            f"{size}": [
+                ["Estado de situación"],
+                [f"Banco {bank} S.A."],
+                ["Datos al", MONTHS[1]],
+                [None, "Moneda Nacional", "Moneda Extranjera", "Total"],
+                *down(SPANISH, [size / 4, size * 3 / 4, size]),
+            ]
+            for bank, size in BANKS.items()
+        }
+    ),
+    "a block a bank, down one sheet": lambda: book(
+        *(
+            row
+            for bank, size in BANKS.items()
+            for row in (
+                [f"Entidad: {bank}"],
+                TITLE[1],
+                ["Cuenta", "Descripción", "Saldo"],
+                *down(CODED, [size]),
+                [],
+            )
+        )
+    ),
+    "banks named once, beside their rows": lambda: book(
+        *TITLE,
+        ["Entidad", "Concepto", "Saldo"],
+        *([bank if code == "1" else None, label, amount] for bank, code, label, amount in LONG),
+    ),
+    "amounts and shares under banks": lambda: book(
+        *TITLE,
+        ["Concepto", *(cell for bank in BANKS for cell in (bank, None))],
+        [None, *["Monto", "%"] * 3],
+        *down(SPANISH, [by for size in SIZES for by in (size, 0.1)]),
+    ),
+    "items across, with a date of printing": lambda: book(
+        ["Balance condensado"],
+        ["Generado el 20/07/2024"],
+        ["Cifras al 31/05/2024"],
+        [None, *SPANISH],
+        *([f"Banco {bank}, S. A.", *sized(size)] for bank, size in BANKS.items()),
+    ),
+    "a sheet a bank, periods down": lambda: as_xlsx(
+        {
+            bank: [["Fecha", *SPANISH], [MONTHS[0], *sized(2)], [MONTHS[1], *sized(size)]]
+            for bank, size in BANKS.items()
+        }
+    ),
     "banks across, with no corner": lambda: book(
         *TITLE, [None, *BANKS, "TOTAL SISTEMA"], *down(SPANISH, [*SIZES, 11])
     ),
@@ -80,6 +182,7 @@ SHAPES = {
         *TITLE, ["Concepto", "SBN", *BANKS], *down(SPANISH, [11, *SIZES])
     ),
     "banks by their codes": lambda: book(*TITLE, ["Código", "Cuenta", 101, 205, 330], *down(CODED, SIZES)),
+    "a month in digits": lambda: book(["Periodo: 202405"], ["Concepto", *BANKS], *down(SPANISH, SIZES)),
     "a header for each side": lambda: book(
         *TITLE,
         ["Activos", *BANKS],
@@ -99,6 +202,15 @@ SHAPES = {
         ["Entidad", "Activos", *[None] * 4, "Pasivos y capital"],
         [None, *SPANISH],
         *([bank, *sized(size)] for bank, size in BANKS.items()),
+    ),
+    "items across, some over both header rows": lambda: book(
+        *TITLE,
+        ["Entidad", "Activo", None, None, "Pasivo", None, "Patrimonio", "Número de agencias"],
+        [None, "Total", "Disponibilidades", "Cartera bruta", "Total", "Depósitos"],
+        *(
+            [bank, *(amount * by for amount in (1000, 150, 700, 880, 810, 120, 2))]
+            for bank, by in BANKS.items()
+        ),
     ),
     "items across, with decimal commas": lambda: semicolons(
         [
@@ -274,7 +386,10 @@ def test_a_bank_is_not_a_total_for_its_name_alone():
 
 
 def test_a_file_of_ratios_is_read_as_fractions():
-    rows = [["Entidad", "Fecha", "Índice de solvencia (%)"], *([bank, MONTHS[1], 12.5] for bank in BANKS)]
+    rows = [
+        ["Entidad", "Fecha", "Índice de solvencia (%)"],
+        *([bank, MONTHS[1], 12.5] for bank in [*BANKS, "Sistema"]),
+    ]
     taken, _ = taken_by_draft(book(*rows))
     assert taken.rows("ratios")[["ratio", "value"]].to_numpy().tolist() == [["capital_ratio", 0.125]] * 3
 
@@ -309,10 +424,13 @@ def test_the_command_writes_a_new_file_and_says_what_it_read(tmp_path, capsys):
 
 
 def test_the_command_says_where_the_draft_stopped(tmp_path, capsys):
-    (file := tmp_path / "undated.xlsx").write_bytes(book(["Cuenta", *BANKS], *down(SPANISH, SIZES)))
+    (file := tmp_path / "undated.xlsx").write_bytes(
+        book(["Cuenta", *BANKS, "SBN"], *down(SPANISH, [*SIZES, 11]))
+    )
     layout(file, None, None, Options(), None)
     printed = capsys.readouterr()
     assert "GUESS: no date was seen" in printed.out
+    assert 'totals = ["SBN"]' in printed.out
     assert "has no date" in printed.err
     assert "does not read the file yet" in printed.err
 
