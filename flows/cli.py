@@ -12,6 +12,7 @@ from typing import Annotated
 
 import typer
 
+import schemas
 from aguante import __version__
 from flows.commands.options import (
     Bank,
@@ -33,6 +34,10 @@ from flows.commands.options import (
 from schemas.errors import NOTHING_DONE, AguanteError, UsageError
 from schemas.periods import checked_period
 from tasks.text.console import print_notice, print_notices, print_result
+
+_PACKS = ", ".join(
+    sorted(file.parent.name for file in Path(schemas.__file__).parent.glob("packs/*/settings.toml"))
+)
 
 app = typer.Typer(
     help="Monthly stress tests of a banking system, from regulatory forms to published marts.",
@@ -81,8 +86,7 @@ def init(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="The pack of defaults and layouts: basel (the default), argentina, chile, ecuador, mexico, "
-            "nicaragua, peru or us.",
+            help=f"The pack of defaults and layouts: {_PACKS}. By default, basel.",
         ),
     ] = None,
     pack: Annotated[Path | None, typer.Option(metavar="DIR", help="Your own pack, to copy in.")] = None,

@@ -11,8 +11,8 @@ from tasks.read.bulletins.blocks import Progress
 from tasks.read.bulletins.nearest import furthest, refusal
 from tasks.read.bulletins.reader import Bulletin, read_bulletin
 from tasks.read.formats.sheets import Member, members_of
-from tasks.read.layouts.forms import read_tables
 from tasks.read.sheet import FileParts, Options, Parsed, Unreadable, UnreadableSheets
+from tasks.read.tables.forms import read_tables
 from tasks.text.messages import message
 
 

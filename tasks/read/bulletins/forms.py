@@ -9,8 +9,8 @@ from schemas.forms import FORMS
 from schemas.names import plain
 from schemas.settings.layout import BANK, Layout
 from tasks.read.bulletins.figures import Figures
-from tasks.read.layouts.table import complaint
 from tasks.read.sheet import Fault, Parsed, column_letters, mapped
+from tasks.read.tables.table import complaint
 
 _FORMS = {"account": ("accounts", "amount"), "ratio": ("ratios", "value"), "series": ("series", "value")}
 

@@ -16,8 +16,8 @@ import pyarrow.csv
 
 from aguante.arrays import Positions
 from tasks.read.formats.limits import LONGEST_CELL, MOST_CELLS, check_cells, too_long, too_many_cells
-from tasks.read.layouts.headers import known_headers
 from tasks.read.sheet import HEADER_ROWS, Sheet, Unreadable
+from tasks.read.tables.headers import known_headers
 from tasks.read.values.cells import Cells
 from tasks.text.messages import message
 

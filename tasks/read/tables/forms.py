@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from schemas.findings import Finding
-from tasks.read.layouts.headers import find_layout
-from tasks.read.layouts.table import read_table
-from tasks.read.layouts.tickers import by_ticker
 from tasks.read.sheet import FileParts, Options, Parsed, Sheet, Unreadable, UnreadableSheets
+from tasks.read.tables.headers import find_arrangement
+from tasks.read.tables.table import read_table
+from tasks.read.tables.tickers import by_ticker
 from tasks.text.messages import listed, message
 
 
@@ -44,7 +44,7 @@ def _of_sheet(sheet: Sheet, options: Options, default_name: str) -> list[Parsed]
         raise Unreadable(message("read.several_tickers", tickers=listed(tickers)), sheet.name)
     parts = []
     for name, table in (tickers or {default_name: sheet}).items():
-        if layout := find_layout(table, options, name):
-            parts.append(read_table(table, layout, options))
-            parts[-1].takes_default_name = layout.takes_default_name and not tickers
+        if arrangement := find_arrangement(table, options, name):
+            parts.append(read_table(table, arrangement, options))
+            parts[-1].takes_default_name = arrangement.takes_default_name and not tickers
     return parts

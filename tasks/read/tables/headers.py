@@ -22,7 +22,7 @@ _QUOTE_WORDS = {"open", "high", "low", "apertura", "maximo", "minimo"} | _VOLUME
 
 
 @dataclass(frozen=True)
-class Layout:
+class Arrangement:
     """Where a form's columns are. `given` has the values of those that the sheet leaves to the user.
 
     A `wide` sheet has one column for each series, listed here by position with its name. A `quote` is a
@@ -51,24 +51,26 @@ def known_headers(row: Iterable[Cell]) -> int:
     return sum(header_key(cell) in _all_header_words() for cell in row)
 
 
-def find_layout(sheet: Sheet, options: Options, default_name: str) -> Layout | None:
+def find_arrangement(sheet: Sheet, options: Options, default_name: str) -> Arrangement | None:
     """None if nothing in the sheet looks like a form; an error if a header falls just short of one."""
-    nearest: Layout | None = None
-    looser: list[tuple[int, list[str], list[Layout]]] = []
+    nearest: Arrangement | None = None
+    looser: list[tuple[int, list[str], list[Arrangement]]] = []
     for number, row in enumerate(sheet.top):
         keys = [header_key(cell) for cell in row]
         if _all_header_words().intersection(keys):
-            layouts = sorted((_matched(form, number, keys, options) for form in FORMS.values()), key=_demerit)
-            for layout in layouts:
-                if not layout.missing and layout.form.name != "banks":
-                    is_quote = layout.form.name == "prices" and bool(_QUOTE_WORDS.intersection(keys))
-                    return _without_repeats(sheet, replace(layout, is_quote=is_quote), keys)
-            looser.append((number, keys, layouts))
+            arrangements = sorted(
+                (_matched(form, number, keys, options) for form in FORMS.values()), key=_demerit
+            )
+            for arrangement in arrangements:
+                if not arrangement.missing and arrangement.form.name != "banks":
+                    is_quote = arrangement.form.name == "prices" and bool(_QUOTE_WORDS.intersection(keys))
+                    return _without_repeats(sheet, replace(arrangement, is_quote=is_quote), keys)
+            looser.append((number, keys, arrangements))
     # A title such as "Fecha: ..." or "Banco" must not be taken for a header while a whole form lies below.
-    for number, keys, layouts in looser:
-        near = [layout for layout in layouts if _is_near(layout)]
+    for number, keys, arrangements in looser:
+        near = [arrangement for arrangement in arrangements if _is_near(arrangement)]
         found = _download(sheet, number, keys, options, default_name, near)
-        if found := found or (None if near else _bank_list(sheet, layouts, keys)):
+        if found := found or (None if near else _bank_list(sheet, arrangements, keys)):
             return _without_repeats(sheet, found, keys)
         nearest = nearest or next(iter(near), None)
     if nearest:
@@ -81,7 +83,7 @@ def header_key(cell: Cell) -> str:
     return word_key(cell[:200].partition("(")[0]) if isinstance(cell, str) and cell else ""
 
 
-def _matched(form: Form, number: int, keys: Sequence[str], options: Options) -> Layout:
+def _matched(form: Form, number: int, keys: Sequence[str], options: Options) -> Arrangement:
     positions: dict[str, int] = {}
     for column in form.columns:
         found = (keys.index(word) for word in header_words(column.name) if word in keys)
@@ -89,28 +91,28 @@ def _matched(form: Form, number: int, keys: Sequence[str], options: Options) -> 
         if position is not None:
             positions[column.name] = position
     is_anonymous = options.bank and form.subject not in positions and form.name not in ("banks", "series")
-    return Layout(form, number, positions, {form.subject: str(options.bank)} if is_anonymous else {})
+    return Arrangement(form, number, positions, {form.subject: str(options.bank)} if is_anonymous else {})
 
 
-def _demerit(layout: Layout) -> tuple[int, int, int]:
+def _demerit(arrangement: Arrangement) -> tuple[int, int, int]:
     return (
-        len(layout.missing) - 2 * len(layout.positions),
-        len(layout.missing),
-        layout.form.name == "accounts",
+        len(arrangement.missing) - 2 * len(arrangement.positions),
+        len(arrangement.missing),
+        arrangement.form.name == "accounts",
     )
 
 
-def _is_near(layout: Layout) -> bool:
-    present = set(layout.form.required) - set(layout.missing)
+def _is_near(arrangement: Arrangement) -> bool:
+    present = set(arrangement.form.required) - set(arrangement.missing)
     has_own_column = bool(present - _SHARED)
-    return bool(layout.missing) and has_own_column and len(present) >= max(2, len(layout.missing))
+    return bool(arrangement.missing) and has_own_column and len(present) >= max(2, len(arrangement.missing))
 
 
-def _bank_list(sheet: Sheet, layouts: Sequence[Layout], keys: Sequence[str]) -> Layout | None:
+def _bank_list(sheet: Sheet, arrangements: Sequence[Arrangement], keys: Sequence[str]) -> Arrangement | None:
     """Only `bank` is required, so a sheet with other columns must also have one that is this form's own."""
-    layout = next(layout for layout in layouts if layout.form.name == "banks")
-    is_recognised = set(layout.positions) - _SHARED or (sheet.name is None and len(keys) == 1)
-    return layout if not layout.missing and is_recognised else None
+    arrangement = next(arrangement for arrangement in arrangements if arrangement.form.name == "banks")
+    is_recognised = set(arrangement.positions) - _SHARED or (sheet.name is None and len(keys) == 1)
+    return arrangement if not arrangement.missing and is_recognised else None
 
 
 def _download(
@@ -119,12 +121,14 @@ def _download(
     keys: Sequence[str],
     options: Options,
     default_name: str,
-    near: Sequence[Layout],
-) -> Layout | None:
+    near: Sequence[Arrangement],
+) -> Arrangement | None:
     """A table of dates and figures that does not say whose they are: one bank's prices, or series."""
     prices = _matched(FORMS["prices"], number, keys, Options())
     dated = prices.positions.get("date")
-    is_broken_form = any(len(layout.missing) == 1 and len(layout.positions) > 2 for layout in near[:1])
+    is_broken_form = any(
+        len(arrangement.missing) == 1 and len(arrangement.positions) > 2 for arrangement in near[:1]
+    )
     is_quote = "price" in prices.positions and (len(prices.positions) > 2 or _QUOTE_WORDS.intersection(keys))
     if dated is None or "bank" in prices.positions or (is_broken_form and not is_quote):
         return None
@@ -153,13 +157,15 @@ def _download(
     if len(names) == 1:
         [(position, name)] = names.items()
         if options.bank:
-            return Layout(prices.form, number, {"date": dated, "price": position}, {"bank": options.bank})
+            return Arrangement(
+                prices.form, number, {"date": dated, "price": position}, {"bank": options.bank}
+            )
         names[position] = series_name(options.series or (default_name if unnamed else name))
     elif options.bank:
         raise Unreadable(message("read.several_series", n=len(names)), sheet.name, number + 1)
-    layout = Layout(FORMS["series"], number, {"date": dated}, wide=names, is_quote=bool(is_quote))
+    arrangement = Arrangement(FORMS["series"], number, {"date": dated}, wide=names, is_quote=bool(is_quote))
     is_nameless = len(names) == 1 and bool(unnamed) and not options.series
-    return replace(layout, takes_default_name=is_nameless) if names else None
+    return replace(arrangement, takes_default_name=is_nameless) if names else None
 
 
 def _holds_words(cells: Iterable[Cell]) -> bool:
@@ -173,28 +179,28 @@ def series_name(cell: Cell) -> str:
     return slug(name) if slug(name) in SERIES_ROLES else name
 
 
-def _without_repeats(sheet: Sheet, layout: Layout, keys: Sequence[str]) -> Layout:
-    for position in layout.positions.values():
+def _without_repeats(sheet: Sheet, arrangement: Arrangement, keys: Sequence[str]) -> Arrangement:
+    for position in arrangement.positions.values():
         if len(same := [column_letters(i) for i, key in enumerate(keys) if key == keys[position]]) > 1:
             raise Unreadable(
                 message("read.repeated_header", columns=list(same)),
                 sheet.name,
-                layout.header_row + 1,
-                as_text(sheet.top[layout.header_row, position]),
+                arrangement.header_row + 1,
+                as_text(sheet.top[arrangement.header_row, position]),
             )
-    return layout
+    return arrangement
 
 
-def _incomplete(sheet: Sheet, layout: Layout) -> Unreadable:
-    header = [as_text(cell) for cell in sheet.top[layout.header_row] if cell != ""]
+def _incomplete(sheet: Sheet, arrangement: Arrangement) -> Unreadable:
+    header = [as_text(cell) for cell in sheet.top[arrangement.header_row] if cell != ""]
     return Unreadable(
         message(
             "read.missing_column",
             header=listed(header, most=14),
-            form=layout.form.name,
-            missing=list(layout.missing),
-            required=list(layout.form.required),
+            form=arrangement.form.name,
+            missing=list(arrangement.missing),
+            required=list(arrangement.form.required),
         ),
         sheet.name,
-        layout.header_row + 1,
+        arrangement.header_row + 1,
     )

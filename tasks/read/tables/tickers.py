@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tasks.read.layouts.headers import header_key
 from tasks.read.sheet import Sheet, as_text
+from tasks.read.tables.headers import header_key
 from tasks.read.values.cells import Cells
 
 

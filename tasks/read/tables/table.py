@@ -1,4 +1,4 @@
-"""The one tolerant table reader: a sheet and its layout in, a form's converted rows out."""
+"""The one tolerant table reader: a sheet and its arrangement in, a form's converted rows out."""
 
 import re
 from functools import partial
@@ -13,8 +13,6 @@ from schemas.messages import Message
 from schemas.names import name_key, plain
 from schemas.tables import Column
 from schemas.vocabulary import term
-from tasks.read.layouts.body import data_rows
-from tasks.read.layouts.headers import Layout, series_name
 from tasks.read.sheet import (
     UNSAVED_FORMULA,
     Fault,
@@ -27,6 +25,8 @@ from tasks.read.sheet import (
     mapped,
     quoted,
 )
+from tasks.read.tables.body import data_rows
+from tasks.read.tables.headers import Arrangement, series_name
 from tasks.read.values.cells import Cell, Cells
 from tasks.read.values.conventions import Candidate, settle_dates, settle_numbers, taken_for_months
 from tasks.read.values.dates import as_periods, as_timestamps, read_date, read_dates
@@ -39,14 +39,16 @@ _DATED = ("date", "period")
 _ALL_CURRENCIES = ("total", "todas", "consolidado")
 
 
-def read_table(sheet: Sheet, layout: Layout, options: Options) -> Parsed:
-    header = [as_text(cell) for cell in sheet.top[layout.header_row]]
-    rows, findings = data_rows(sheet, layout)
-    columns = {layout.positions[c.name]: c for c in layout.form.columns if c.name in layout.positions}
-    columns |= dict.fromkeys(layout.wide, layout.form.columns[-1])
+def read_table(sheet: Sheet, arrangement: Arrangement, options: Options) -> Parsed:
+    header = [as_text(cell) for cell in sheet.top[arrangement.header_row]]
+    rows, findings = data_rows(sheet, arrangement)
+    columns = {
+        arrangement.positions[c.name]: c for c in arrangement.form.columns if c.name in arrangement.positions
+    }
+    columns |= dict.fromkeys(arrangement.wide, arrangement.form.columns[-1])
     cells = {position: sheet.cells[:, position][rows] for position in columns}
     candidates = {
-        position: _candidate(header[position], cells[position], rows, column, layout.form)
+        position: _candidate(header[position], cells[position], rows, column, arrangement.form)
         for position, column in columns.items()
         if column.cell in _NUMERIC + _DATED
     }
@@ -56,15 +58,17 @@ def read_table(sheet: Sheet, layout: Layout, options: Options) -> Parsed:
         settled, notes = settle([candidates[position] for position in chosen], sheet, options)
         values |= dict(zip(chosen, settled, strict=True))
         findings += notes
-    if layout.form.name == "series":
-        dates = layout.positions["date"]
+    if arrangement.form.name == "series":
+        dates = arrangement.positions["date"]
         findings += taken_for_months(candidates[dates], values[dates], sheet, options)
 
     converted = {}
     faults = {}
     for position, column in columns.items():
         if position in values:
-            converted[position], bad = _figures(values[position], candidates[position], column, layout.form)
+            converted[position], bad = _figures(
+                values[position], candidates[position], column, arrangement.form
+            )
         else:
             converted[position], bad = _words(cells[position], column)
         problems = cells[position][bad].each(partial(complaint, kind=column.cell), object)
@@ -72,28 +76,28 @@ def read_table(sheet: Sheet, layout: Layout, options: Options) -> Parsed:
             Fault(int(i), column.name, problem) for i, problem in zip(bad, problems, strict=True)
         ]
 
-    parsed = Parsed(layout.form, sheet.name, pd.DataFrame({"row": rows + 1}), findings=findings)
-    for name, position in layout.positions.items():
+    parsed = Parsed(arrangement.form, sheet.name, pd.DataFrame({"row": rows + 1}), findings=findings)
+    for name, position in arrangement.positions.items():
         parsed.rows[name] = converted[position]
         parsed.headers[name] = header[position]
         parsed.faults += faults[position]
         if columns[position].cell == "term":
             parsed.typed[name] = cells[position]
-    parsed.faults += _spilled(sheet, layout, rows) + _split_numbers(sheet, layout, rows)
-    parsed.findings += _unused(sheet, layout, header)
+    parsed.faults += _spilled(sheet, arrangement, rows) + _split_numbers(sheet, arrangement, rows)
+    parsed.findings += _unused(sheet, arrangement, header)
     parsed.findings += [
-        _unscaled(sheet, layout, candidate.header)
+        _unscaled(sheet, arrangement, candidate.header)
         for position, candidate in candidates.items()
-        if columns[position].cell == "number" and not layout.wide and _is_scaled(candidate)
+        if columns[position].cell == "number" and not arrangement.wide and _is_scaled(candidate)
     ]
-    if not layout.form.table.key:
-        parsed.faults += _other_days(parsed, cells[layout.positions["period"]])
-    if layout.wide:
-        _lengthen(parsed, layout, header, converted, faults)
-    if options.series and len(layout.wide) > 1:
-        note = message("read.series_option_unused", n=len(layout.wide))
+    if not arrangement.form.table.key:
+        parsed.faults += _other_days(parsed, cells[arrangement.positions["period"]])
+    if arrangement.wide:
+        _lengthen(parsed, arrangement, header, converted, faults)
+    if options.series and len(arrangement.wide) > 1:
+        note = message("read.series_option_unused", n=len(arrangement.wide))
         parsed.findings.append(Finding("warning", note, sheet=sheet.name))
-    _complete(parsed, layout)
+    _complete(parsed, arrangement)
     return parsed
 
 
@@ -145,11 +149,11 @@ def _words(cells: Cells, column: Column) -> tuple[pd.Series, Positions]:
     return cells.texts(word), np.flatnonzero(cells.each(is_error))
 
 
-def _spilled(sheet: Sheet, layout: Layout, rows: Positions) -> list[Fault]:
+def _spilled(sheet: Sheet, arrangement: Arrangement, rows: Positions) -> list[Fault]:
     """In text, a cell beyond the header means that a separator stands inside a value."""
     if sheet.name is not None:
         return []
-    width = int(np.flatnonzero(sheet.top[layout.header_row] != "")[-1]) + 1
+    width = int(np.flatnonzero(sheet.top[arrangement.header_row] != "")[-1]) + 1
     faults = []
     for index, beyond in zip(*np.nonzero(sheet.cells[:, width:].filled[rows]), strict=True):
         note = message("read.beyond_header", cell=quoted(sheet.cells.at(rows[index], width + beyond)))
@@ -157,16 +161,18 @@ def _spilled(sheet: Sheet, layout: Layout, rows: Positions) -> list[Fault]:
     return faults
 
 
-def _split_numbers(sheet: Sheet, layout: Layout, rows: Positions) -> list[Fault]:
+def _split_numbers(sheet: Sheet, arrangement: Arrangement, rows: Positions) -> list[Fault]:
     """An unquoted 1,234 moves the later cells along. If the last was blank, only the row's length tells."""
     if sheet.widths is None or not len(rows):
         return []
-    usual = max(sheet.widths[layout.header_row], sheet.widths[rows].min())
-    numeric = [c.name for c in layout.form.columns if c.cell == "number" and c.name in layout.positions]
+    usual = max(sheet.widths[arrangement.header_row], sheet.widths[rows].min())
+    numeric = [
+        c.name for c in arrangement.form.columns if c.cell == "number" and c.name in arrangement.positions
+    ]
     faults = []
     longer = np.flatnonzero(sheet.widths[rows] > usual)
     for index, row in zip(longer, sheet.cells[rows[longer]].array(), strict=True):
-        pairs = {name: ",".join(row[layout.positions[name] :][:2]) for name in numeric}
+        pairs = {name: ",".join(row[arrangement.positions[name] :][:2]) for name in numeric}
         split = [name for name, pair in pairs.items() if re.fullmatch(r"-?[\d.]+,[\d.]+", pair)]
         if split and not any(row[usual:]):
             note = message("read.split_number", cell=quoted(pairs[split[0]]))
@@ -199,37 +205,37 @@ def _is_scaled(column: Candidate) -> bool:
     return bool(_SCALE.search(plain(column.header))) and not any("%" in str(cell) for cell in column.cells)
 
 
-def _unscaled(sheet: Sheet, layout: Layout, header: str) -> Finding:
+def _unscaled(sheet: Sheet, arrangement: Arrangement, header: str) -> Finding:
     note = message("read.unit_in_header")
-    return Finding("warning", note, sheet=sheet.name, row=layout.header_row + 1, column_name=header)
+    return Finding("warning", note, sheet=sheet.name, row=arrangement.header_row + 1, column_name=header)
 
 
-def _unused(sheet: Sheet, layout: Layout, header: list[str]) -> list[Finding]:
-    used = {*layout.positions.values(), *layout.wide}
+def _unused(sheet: Sheet, arrangement: Arrangement, header: list[str]) -> list[Finding]:
+    used = {*arrangement.positions.values(), *arrangement.wide}
     unused = [name for position, name in enumerate(header) if name and position not in used]
-    optional = [c.name for c in layout.form.columns if c.nullable and c.name != "currency"]
-    absent = [name for name in optional if name not in layout.positions]
-    if layout.is_quote:
-        column = header[next(iter(layout.wide)) if layout.wide else layout.positions["price"]]
-        whom = layout.given.get("bank") or message("read.its_banks")
+    optional = [c.name for c in arrangement.form.columns if c.nullable and c.name != "currency"]
+    absent = [name for name in optional if name not in arrangement.positions]
+    if arrangement.is_quote:
+        column = header[next(iter(arrangement.wide)) if arrangement.wide else arrangement.positions["price"]]
+        whom = arrangement.given.get("bank") or message("read.its_banks")
         whose = (
-            message("read.the_series", names=listed(layout.wide.values()))
-            if layout.wide
+            message("read.the_series", names=listed(arrangement.wide.values()))
+            if arrangement.wide
             else message("read.prices_of", bank=whom)
         )
         note = message("read.download", column=column, whose=whose)
-        return [Finding("info", note, sheet=sheet.name, row=layout.header_row + 1)]
+        return [Finding("info", note, sheet=sheet.name, row=arrangement.header_row + 1)]
     if not unused:
         return []
     note = message("read.unused_columns", n=len(unused), names=listed(unused))
     if absent:
-        note += message("read.optional_columns", form=layout.form.name, names=list(absent))
-    return [Finding("warning" if absent else "info", note, sheet=sheet.name, row=layout.header_row + 1)]
+        note += message("read.optional_columns", form=arrangement.form.name, names=list(absent))
+    return [Finding("warning" if absent else "info", note, sheet=sheet.name, row=arrangement.header_row + 1)]
 
 
 def _lengthen(
     parsed: Parsed,
-    layout: Layout,
+    arrangement: Arrangement,
     header: list[str],
     converted: dict[int, pd.Series],
     faults: dict[int, list[Fault]],
@@ -239,8 +245,8 @@ def _lengthen(
     size = len(parsed.rows)
     shared = parsed.faults
     parsed.faults = []
-    for position, name in layout.wide.items():
-        if converted[position].isna().all() and len(layout.wide) > 1:
+    for position, name in arrangement.wide.items():
+        if converted[position].isna().all() and len(arrangement.wide) > 1:
             note = message("read.column_without_numbers")
             parsed.findings.append(Finding("warning", note, sheet=parsed.sheet, column_name=header[position]))
             continue
@@ -251,13 +257,13 @@ def _lengthen(
     parsed.rows = pd.concat(blocks, ignore_index=True) if blocks else empty
 
 
-def _complete(parsed: Parsed, layout: Layout) -> None:
+def _complete(parsed: Parsed, arrangement: Arrangement) -> None:
     """Adds the columns that the sheet lacks, and drops the days on which a market has no figure."""
-    for column in layout.form.columns:
+    for column in arrangement.form.columns:
         if column.name not in parsed.rows:
             dtype = float if column.cell in _NUMERIC else "str"
-            given = layout.given.get(column.name)
+            given = arrangement.given.get(column.name)
             parsed.rows[column.name] = pd.Series(given, index=parsed.rows.index, dtype=dtype)
-    if not layout.form.has_periods:
+    if not arrangement.form.has_periods:
         is_faulty = parsed.rows.index.isin([fault.index for fault in parsed.faults])
-        parsed.rows = parsed.rows[parsed.rows[layout.form.required[-1]].notna() | is_faulty]
+        parsed.rows = parsed.rows[parsed.rows[arrangement.form.required[-1]].notna() | is_faulty]

@@ -10,8 +10,8 @@ from schemas.findings import Finding
 from schemas.forms import BALANCE_ITEMS
 from schemas.names import plain
 from schemas.vocabulary import header_words, term
-from tasks.read.layouts.headers import Layout, header_key, known_headers
 from tasks.read.sheet import Sheet, Unreadable, as_text, is_error
+from tasks.read.tables.headers import Arrangement, header_key, known_headers
 from tasks.read.values.cells import Cell
 from tasks.read.values.dates import read_date
 from tasks.read.values.numbers import read_number
@@ -31,24 +31,24 @@ _NOTE = re.compile(
 )
 
 
-def data_rows(sheet: Sheet, layout: Layout) -> tuple[Positions, list[Finding]]:
-    start = layout.header_row + 1
+def data_rows(sheet: Sheet, arrangement: Arrangement) -> tuple[Positions, list[Finding]]:
+    start = arrangement.header_row + 1
     body = sheet.cells[start:]
     filled = body.filled.sum(axis=1)
-    is_data = (filled > 0) & ~_repeated_headers(sheet, layout)
+    is_data = (filled > 0) & ~_repeated_headers(sheet, arrangement)
 
     is_note = np.zeros(len(body), bool)
     is_lone = is_data & (filled == 1)
-    is_note[is_lone] = [_is_note(row, layout) for row in body[is_lone].array()]
+    is_note[is_lone] = [_is_note(row, arrangement) for row in body[is_lone].array()]
     for position in np.flatnonzero(is_data & ~is_note)[::-1]:
-        if not _is_note(body[position].array(), layout):
+        if not _is_note(body[position].array(), arrangement):
             break
         is_note[position] = True
     is_total = np.zeros(len(body), bool)
     # Nothing adds series or ratios up, so one of them may well be called a total.
-    for name in (set(layout.form.row_key) & set(layout.positions)) - {"series", "ratio"}:
-        test = _is_all_banks if name in layout.form.bank_columns else _is_total
-        is_total |= body[:, layout.positions[name]].each(test) & ~is_note
+    for name in (set(arrangement.form.row_key) & set(arrangement.positions)) - {"series", "ratio"}:
+        test = _is_all_banks if name in arrangement.form.bank_columns else _is_total
+        is_total |= body[:, arrangement.positions[name]].each(test) & ~is_note
 
     findings = []
     if notes := (np.flatnonzero(is_note) + start + 1).tolist():
@@ -60,23 +60,23 @@ def data_rows(sheet: Sheet, layout: Layout) -> tuple[Positions, list[Finding]]:
     return np.flatnonzero(is_data & ~is_note & ~is_total) + start, findings
 
 
-def _repeated_headers(sheet: Sheet, layout: Layout) -> Flags:
+def _repeated_headers(sheet: Sheet, arrangement: Arrangement) -> Flags:
     """A header that comes again must put the columns in the same places."""
-    header = sheet.top[layout.header_row]
-    body = sheet.cells[layout.header_row + 1 :]
-    first = min(layout.positions.values())
+    header = sheet.top[arrangement.header_row]
+    body = sheet.cells[arrangement.header_row + 1 :]
+    first = min(arrangement.positions.values())
     is_header = body[:, first].each(lambda cell: bool(known_headers([cell])))
     for position, row in zip(np.flatnonzero(is_header), body[is_header].array(), strict=True):
-        is_same = all(header_key(row[i]) in header_words(name) for name, i in layout.positions.items())
-        is_same &= all(header_key(row[i]) == header_key(header[i]) for i in layout.wide)
+        is_same = all(header_key(row[i]) in header_words(name) for name, i in arrangement.positions.items())
+        is_same &= all(header_key(row[i]) == header_key(header[i]) for i in arrangement.wide)
         is_header[position] = is_same
         if not is_same and (
-            known_headers(row) >= 3 or (layout.wide and header_key(row[first]) in header_words("date"))
+            known_headers(row) >= 3 or (arrangement.wide and header_key(row[first]) in header_words("date"))
         ):
             raise Unreadable(
-                message("read.second_table", row=layout.header_row + 1),
+                message("read.second_table", row=arrangement.header_row + 1),
                 sheet.name,
-                layout.header_row + int(position) + 2,
+                arrangement.header_row + int(position) + 2,
             )
     return is_header
 
@@ -90,15 +90,15 @@ def _is_all_banks(cell: Cell) -> bool:
     return isinstance(cell, str) and (_is_total(cell) or bool(_ALL_BANKS.fullmatch(plain(cell[:100]))))
 
 
-def _is_note(row: NDArray[np.object_], layout: Layout) -> bool:
+def _is_note(row: NDArray[np.object_], arrangement: Arrangement) -> bool:
     """Words that fill too little of the row to be a filing gone wrong."""
     cells = [cell for cell in row if cell != ""]
     if isinstance(cells[0], str) and _NOTE.match(plain(cells[0][:200])) and not is_error(cells[0]):
         has_figure = any(not np.isnan(read_number(cell)).all() for cell in cells[1:])
-        return len(cells) < len(layout.form.required) or not (
+        return len(cells) < len(arrangement.form.required) or not (
             has_figure or any(any(read_date(cell)) for cell in cells)
         )
-    if layout.form.name == "banks" or as_text(cells[0])[:1].isdigit() or is_error(cells[0]):
+    if arrangement.form.name == "banks" or as_text(cells[0])[:1].isdigit() or is_error(cells[0]):
         return False
     has_figure = any(any(read_date(cell)) or not np.isnan(read_number(cell)).all() for cell in cells)
     return not has_figure and len(cells) == 1

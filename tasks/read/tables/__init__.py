@@ -1,0 +1,1 @@
+"""The product's own forms, and market downloads, known by their headers."""
