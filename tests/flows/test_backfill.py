@@ -10,9 +10,11 @@ import sys
 import time
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from tests.flows.systems import FIRST, LAST, filled, results
+from tests.flows import systems
+from tests.flows.systems import FIRST, LAST, results
 
 BIN = Path(sys.executable).parent
 # The product, with a signal sent to itself at the given call of one of its functions.
@@ -31,6 +33,19 @@ def struck(*arguments):
 setattr(module, name, struck)
 main()
 """
+
+
+def filled(space, until=LAST):
+    """With a quarter of each amount in dollars, so that the marts by currency have rows too."""
+    systems.filled(space, until)
+    for name in ("balance", "liquidity"):
+        rows = pd.read_csv(space.inbox / f"{name}.csv")
+        amounts = rows.filter(["amount", "collateral_value"])
+        parts = [
+            rows.assign(**amounts * share, currency=code) for code, share in (("MN", 0.75), ("USD", 0.25))
+        ]
+        space.file(f"{name}.csv", pd.concat(parts))
+    return space
 
 
 @pytest.fixture(scope="module")

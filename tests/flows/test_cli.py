@@ -16,7 +16,9 @@ def test_init_makes_a_private_workspace_whose_commented_settings_are_valid(aguan
     assert {path.stem for path in (root / "templates").iterdir()} == set(FORMS)
     text = re.sub(r"(?m)^# (?=\[|[\w.]+ = )", "", (root / "aguante.toml").read_text())
     pack, uncommented = read_settings(root / "aguante.toml").base, settings_history_of(tomllib.loads(text))
-    assert (uncommented.base.solvency, uncommented.base.unit) == (pack.solvency, pack.unit)
+    solvency = uncommented.base.solvency
+    assert solvency.segments.pop("construction").like == "commercial"  # an example, and not the pack's
+    assert (solvency, uncommented.base.unit) == (pack.solvency, pack.unit)
     assert len(uncommented.dated) == 2
 
 
