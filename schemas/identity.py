@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from schemas.names import name_key, slug, unmarked
+from schemas.settings.layout import BANK
 from schemas.settings.packs import Registry
 
 
@@ -54,6 +55,14 @@ class BankNames:
             for key in claimed - {target}:
                 self._points_to[key] = target
 
+    def follow(self, renamings: Iterable[tuple[str, str]]) -> None:
+        """Bulletins' names, each with the bank's former one. The pack and the `banks` form know better."""
+        for name, former in renamings:
+            [key, *claims] = self._chain(name)
+            is_known = claims or key in self._listed or key in self._by_key
+            if not is_known and (bank := self._chain(former)[-1]) != key:
+                self._points_to[key] = bank
+
     def resolve(self, spelling: str) -> str:
         return self._shown.setdefault(self._chain(spelling)[-1], spelling)
 
@@ -69,6 +78,10 @@ class BankNames:
             if self._kinds.setdefault(self._in_pack(spelling), kind) == kind
             else f"{spelling} ({kind})"
         )
+
+    def namesake(self, spelling: str) -> str | None:
+        """The bank that was kept apart from this name, which an institution of another kind had first."""
+        return self._shown.get(name_key(f"{spelling} ({BANK})"))
 
     def known(self) -> set[str]:
         """Every bank that is listed, in the pack, or has been resolved."""

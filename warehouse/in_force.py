@@ -83,6 +83,11 @@ def resolve_names(
         latest.pop((name_key(bank), period), None)
         latest[name_key(bank), period] = (bank, aliases)
     names = BankNames(registry, latest.values())
+    renamings = """
+        SELECT bank, aliases FROM filed_banks JOIN live_filings USING (filing_id)
+        WHERE incidental AND aliases IS NOT NULL ORDER BY filing_id
+    """
+    names.follow(connection.execute(renamings).fetchall())
     kinds = """
         SELECT subject, kind FROM live_filings WHERE kind IS NOT NULL AND subject IS NOT NULL
         GROUP BY ALL ORDER BY min(filing_id)

@@ -21,7 +21,7 @@ from schemas.periods import PERIOD_PATTERN
 from schemas.settings.base import flattened, overlay
 from schemas.settings.chart_of_accounts import in_full
 from schemas.settings.packs import OWN_PACK, Pack, Registry, pack_files
-from schemas.settings.problems import explained
+from schemas.settings.problems import explained, not_toml
 from schemas.settings.sections import Settings
 from schemas.vocabulary import term
 
@@ -150,8 +150,7 @@ def _document(path: Path) -> Iterator[dict[str, Any]]:
     except UnicodeDecodeError:
         raise UsageError(f"{path} is not UTF-8 text. Save it again with that encoding.") from None
     except tomllib.TOMLDecodeError as error:
-        cure = "Put text in quotes, and write decimals with a point."
-        raise UsageError(f"{path} is not valid TOML: {error}. {cure}") from None
+        raise not_toml(path, error) from None
     with _told_of(path):
         if OWN_PACK in document:
             raise UsageError(f"{OWN_PACK} is not a setting. A workspace's own pack is its folder {OWN_PACK}.")

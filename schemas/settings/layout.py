@@ -15,6 +15,7 @@ BANK = "bank"  # the kind of institution in a file of no group
 TOTAL = "total"  # the currency of a column that adds up the others
 _SHORT_PLACES = {"across": {"row": 0}, "down": {"column": "down"}, "title": {"title": "*"}}
 _NOT_INHERITED = ("title", "has", "optional", "instead_of", "scale")
+_OF_FIGURES = ("scale", "percent", "blank", "missing", "add_up")  # easily typed at the end of the file
 _ONE_OF = ({"header", "columns", "exact"}, {"account", "ratio", "series"})
 
 
@@ -24,6 +25,7 @@ def _as_list(value: object) -> object:
 
 Pattern = Annotated[str, Field(min_length=1, max_length=1000), AfterValidator(checked_pattern)]
 Patterns = Annotated[list[Pattern], BeforeValidator(_as_list)]
+Scale = Annotated[Positive, Field(le=1e15)]
 Offset = Annotated[int, Field(ge=-20, le=20)]
 
 
@@ -96,8 +98,8 @@ class Table(Section):
     headings: Pattern | None = None
     add_up: bool = False
     # How they are written.
-    scale: Positive = 1.0
-    units: dict[Pattern, Positive] = Field(default_factory=dict)
+    scale: Scale = 1.0
+    units: dict[Pattern, Scale] = Field(default_factory=dict)
     percent: bool = False
     blank: Literal["missing", "zero"] = "missing"
     missing: Patterns = Field(default_factory=list)
@@ -138,9 +140,13 @@ class Table(Section):
 
 
 class Group(Section):
-    """A kind of institution. A file is of the first whose `when` is in its title, or names its total."""
+    """A kind of institution. A file is of the first whose `when` is in its title, or names its total.
 
-    when: Pattern = "*"
+    Failing that, it is of the one whose `cover` its sheets have most often, or else of one with no `when`.
+    """
+
+    when: Pattern | None = None
+    cover: Pattern | None = None
     prefix: str = ""
 
 
@@ -154,6 +160,7 @@ class Layout(Section):
     subtotals: Patterns = Field(default_factory=list)
     subtotal_groups: dict[Pattern, str] = Field(default_factory=dict)
     leave_out: Patterns = Field(default_factory=list)
+    formerly: Pattern | None = None
     checked: Pattern = "*"
     tolerance: Share = 1e-6
     in_currency: Annotated[str, Field(pattern="^[A-Z]{3}$")] | None = None
@@ -177,7 +184,8 @@ class Layout(Section):
                 raise ValueError(
                     f"{key}: {last} holds for the whole layout. Move it to the top, above any [table]"
                 )
-            if not path and last in Table.model_fields.keys() - cls.model_fields.keys():
+            is_astray = not path or (path[0] == "accounts" and last in _OF_FIGURES)
+            if is_astray and last in Table.model_fields.keys() - cls.model_fields.keys():
                 raise ValueError(f"{key} is a key of a table. Move it below that table's [tables.NAME]")
         return layout
 

@@ -18,7 +18,7 @@ from schemas.names import suggestion
 from schemas.settings.base import Section, flattened, overlay
 from schemas.settings.chart_of_accounts import Accounts
 from schemas.settings.layout import Layout
-from schemas.settings.problems import validated
+from schemas.settings.problems import not_toml, validated
 
 OWN_PACK = "pack"  # the folder in a workspace
 _PACKS = files("schemas") / "packs"
@@ -57,8 +57,7 @@ class _Folder:
         try:
             return tomllib.loads(self.texts.get(name, ""))
         except tomllib.TOMLDecodeError as error:
-            cure = "Put text in quotes, and write decimals with a point."
-            raise UsageError(f"{self.name}/{name} is not valid TOML: {error}. {cure}") from None
+            raise not_toml(f"{self.name}/{name}", error) from None
 
     @cached_property
     def settings(self) -> dict[str, Any]:

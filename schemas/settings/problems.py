@@ -1,5 +1,6 @@
 """What pydantic finds wrong in a TOML file, in words that name the key and the cure."""
 
+import tomllib
 import types
 import typing
 from typing import Any, TypeVar
@@ -21,6 +22,14 @@ def validated(model: type[Model], document: dict[str, Any], file: str) -> Model:
         ) from None
 
 
+def not_toml(file: object, error: tomllib.TOMLDecodeError) -> UsageError:
+    if str(error).startswith("Cannot"):  # declare, overwrite or redefine
+        cure = "Write each [table] and each key once: join the two."
+    else:
+        cure = "Put text in quotes, and write decimals with a point."
+    return UsageError(f"{file} is not valid TOML: {error}. {cure}")
+
+
 def explained(problem: Any, model: type[BaseModel]) -> str:
     path = [str(part) for part in problem["loc"] if part != "[key]"]
     is_lone = path[:1] == ["tables"]  # there a lone value is read as a list of one
@@ -37,6 +46,8 @@ def explained(problem: Any, model: type[BaseModel]) -> str:
     limit = problem.get("ctx", {})
     is_percent = 1 in (limit.get("lt"), limit.get("le")) or limit.get("ge") == -1 or limit.get("gt") == -0.5
     hint = " Rates are fractions: 0.09 for 9%." if is_percent else ""
+    if problem["type"] == "string_type" and isinstance(problem["input"], int | float):
+        hint = " Put it in quotes."
     return f"{key} = {problem['input']!r}: {wanted}.{hint}"
 
 

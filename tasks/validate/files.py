@@ -14,7 +14,7 @@ from tasks.read.files import parse_file
 from tasks.read.sheet import NoForm, Options, Parsed, Unreadable, UnreadableSheets
 from tasks.text.messages import message
 from tasks.validate.filings import validate
-from tasks.validate.plausibility import future_periods, near_names, percentages
+from tasks.validate.plausibility import future_periods, near_names, percentages, shared_names
 from warehouse.loading import Filed
 
 
@@ -69,6 +69,9 @@ def read_file(
         return FileReading.refused(name, *errors.args)
     parts = parsed.parts
     findings = list(parsed.findings)
+    for part in parts:
+        if part.form.name == "banks" and part.incidental:
+            names.follow(part.rows[["bank", "aliases"]].dropna().itertuples(index=False))
     findings += _keep_kinds_apart([part for part in parts if "kind_of_bank" in part.rows], names)
     tables = settings_history.pack.layouts[parsed.bulletin.layout].tables if parsed.bulletin else {}
     is_in_percent = any(table.percent for table in tables.values())
@@ -79,7 +82,7 @@ def read_file(
             form_filed, problems = validate(of_form, names, settings_history)
             filed.append(form_filed)
             findings += problems + ([] if is_in_percent else percentages(form_filed))
-            findings += near_names(form_filed, names, known)
+            findings += near_names(form_filed, names, known) + shared_names(form_filed, names)
             findings += future_periods(form_filed, date.today())
             if form.name == "banks" and not form_filed.incidental:
                 for bank, aliases in zip(form_filed.rows["bank"], form_filed.rows["aliases"], strict=True):

@@ -84,18 +84,36 @@ def near_names(filed: Filed, names: BankNames, known: Collection[str]) -> list[F
         for row in pd.concat(firsts).to_dict("records")[::-1]
         if (bank := names.resolve(row["bank"])) not in known
     }
+    # A bulletin's table tells its own banks apart.
+    of_bulletin = set(map(names.resolve, firsts[0]["bank"])) if "kind_of_bank" in filed.rows else set()
+    is_one_table = bool(of_bulletin) and filed.rows["period"].nunique() == 1
     by_slip = defaultdict[object, list[str]](list)
     findings = []
     for bank in (*sorted(known), *sorted(new, key=lambda bank: new[bank]["row"])) if new else ():
         slips = set(_slips(bank))
-        if bank in new and (
-            other := min((by_slip[slip][0] for slip in slips if slip in by_slip), default=None)
+        other = min((by_slip[slip][0] for slip in slips if slip in by_slip), default=None)
+        if (
+            bank in new
+            and other
+            and not (is_one_table and other in of_bulletin)
+            and names.namesake(other) != bank
         ):
             note = message("validate.near_name", bank=bank, other=other)
             findings.append(finding_at(new[bank], "warning", note))
         for slip in slips:
             by_slip[slip].append(bank)
     return findings
+
+
+def shared_names(filed: Filed, names: BankNames) -> list[Finding]:
+    """A form does not say its kind of institution, so a name that two kinds have may mean the other."""
+    if filed.form.subject != "bank" or filed.rows.get("kind_of_bank", pd.Series()).notna().any():
+        return []
+    return [
+        finding_at(row, "warning", message("validate.shared_name", name=row["bank"], bank=bank))
+        for row in filed.firsts.drop_duplicates("bank").to_dict("records")
+        if (bank := names.namesake(row["bank"]))
+    ]
 
 
 def _slips(name: str) -> Iterator[tuple[str, tuple[str, ...]]]:

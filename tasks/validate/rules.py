@@ -24,7 +24,7 @@ def broken_rules(form: Form, rows: pd.DataFrame, settings_history: SettingsHisto
     if form.name == "liquidity":
         yield from _unknown_lines(rows, settings_history)
         yield from _copied_filings(form, rows)
-    if form.has_currency and form.table.key:
+    if form.has_currency:
         yield from _whole_and_by_currency(form, rows)
     if form.name == "banks":
         yield from _shared_aliases(rows)
@@ -81,11 +81,14 @@ def _repeated_keys(form: Form, rows: pd.DataFrame) -> Iterator[Fault]:
     whole = rows.dropna(subset=[name for name in key if name in form.required])
     repeated = whole[whole.duplicated(key, keep=False)]
     first = repeated.groupby(key, dropna=False)[["sheet", "row"]].transform("first")
+    if "kind_of_bank" in rows and form.name != "banks":
+        cure = message("validate.keep_one_by_layout")
+    else:
+        cure = message("validate.keep_one_or_add") if form.replaced_whole else message("validate.keep_one")
     column = "bank" if form.name == "banks" else form.row_key[-1]
     for index in repeated.index[repeated.duplicated(key)]:
         where = _other_row(rows, index, *first.loc[index])
         shared = form.row_key if form.has_currency and pd.isna(rows.at[index, "currency"]) else key
-        cure = message("validate.keep_one_or_add") if form.replaced_whole else message("validate.keep_one")
         problem = message("validate.duplicate", cell=_cell(rows, index, column), where=where, key=shared)
         yield Fault(index, column, problem + cure)
 
@@ -101,16 +104,22 @@ def _whole_and_by_currency(form: Form, rows: pd.DataFrame) -> Iterator[Fault]:
     is_part = rows["currency"].notna()
     if not is_part.any():
         return
-    key = form.row_key
-    parts = rows.loc[is_part, [*key, "sheet", "row"]].dropna(subset=key).drop_duplicates(key)
-    both = rows.loc[~is_part, key].reset_index(names="index").merge(parts)
-    for index, sheet, row in both[["index", "sheet", "row"]].itertuples(index=False):
-        problem = message(
-            "validate.whole_and_by_currency",
-            cell=_cell(rows, index, key[-1]),
-            where=_other_row(rows, index, sheet, row),
-        )
+
+    def beside_a_part(is_whole: pd.Series, key: list[str]) -> Iterator[tuple[int, Message]]:
+        named = [name for name in key if name in form.required]
+        parts = rows.loc[is_part, [*key, "sheet", "row"]].dropna(subset=named).drop_duplicates(key)
+        both = rows.loc[is_whole, key].reset_index(names="index").merge(parts)
+        for index, sheet, row in both[["index", "sheet", "row"]].itertuples(index=False):
+            yield index, _other_row(rows, index, sheet, row)
+
+    key = form.row_key if form.table.key else [*form.filing_key, "from_day", "to_day", "line"]
+    for index, where in beside_a_part(~is_part, key):
+        problem = message("validate.whole_and_by_currency", cell=_cell(rows, index, key[-1]), where=where)
         yield Fault(index, "currency", problem)
+    if form.name == "liquidity" and "typed_currency" in rows:  # its blanks are taken for the home currency
+        says_total = ~is_part & (rows["typed_currency"].fillna("") != "")
+        for index, where in beside_a_part(says_total, form.filing_key):
+            yield Fault(index, "currency", message("validate.total_among_currencies", where=where))
 
 
 def _shared_aliases(rows: pd.DataFrame) -> Iterator[Fault]:

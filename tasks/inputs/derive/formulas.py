@@ -6,12 +6,19 @@ import pandas as pd
 from aguante.arrays import Amounts, ratio
 from schemas.settings.chart_of_accounts import Formula
 from tasks.inputs.derive.books import Books, Source
+from tasks.text.messages import message
+
+_LOWEST, _HIGHEST = 0.01, 2.0  # one bank's capital ratio may lie beyond them, but not the median bank's
 
 
 def derive_ratios(books: Books) -> list[pd.DataFrame]:
     tables = []
     for name, formula in books.chart.ratios.items():
         value, basis = evaluated(books, "ratios", name, formula)
+        if name == "capital_ratio" and (known := value[~np.isnan(value)]).size:
+            is_unlikely = ((value > 0) & (value < _LOWEST)) | (value > _HIGHEST)
+            is_usual = _LOWEST <= np.median(known) <= _HIGHEST
+            books.warn(is_unlikely & (not is_usual), message("inputs.ratio_out_of_scale"))
         tables.append(books.rows(~np.isnan(value), {"ratio": name, "value": value, "basis": basis}))
     return tables
 

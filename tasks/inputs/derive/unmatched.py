@@ -16,15 +16,31 @@ def unmatched_findings(every_books: Iterable[Books]) -> list[Finding]:
     """One for each chart and key, under the last period concerned."""
     accounts: dict[tuple[str | None, str, bool], set[str]] = defaultdict(set)
     periods: dict[tuple[str | None, str, bool], set[str]] = defaultdict(set)
+    banks: dict[tuple[str | None, str, bool], set[str]] = defaultdict(set)
+    filers: dict[tuple[str | None, str], set[str]] = defaultdict(set)  # by layout and period
     for books in every_books:
+        for period, of_period in books.filings.groupby("period")["bank"]:
+            filers[books.layout, period].update(of_period.tolist())
         for key, is_lost, account, concerned in _unmatched(books):
             accounts[books.layout, key, is_lost].add(account)
             periods[books.layout, key, is_lost].update(books.filings["period"][concerned].unique())
+            banks[books.layout, key, is_lost].update(books.filings["bank"][concerned].unique())
     findings = []
     for (layout, key, is_lost), lacking in accounts.items():
         months = sorted(periods[layout, key, is_lost])
         names = listed(f'"{account}"' for account in sorted(lacking))
-        note = message("inputs.unmatched", setting=f"accounts.{key}", accounts=names, periods=listed(months))
+        setting = f"accounts.{key}"
+        some = banks[layout, key, is_lost]
+        if all(filers[layout, month] <= some for month in months):
+            note = message("inputs.unmatched", setting=setting, accounts=names, periods=listed(months))
+        else:  # the others follow another variant of the chart
+            note = message(
+                "inputs.unmatched_in_some",
+                setting=setting,
+                accounts=names,
+                banks=listed(sorted(some)),
+                periods=listed(months),
+            )
         note += message("inputs.unmatched_is_lost") if is_lost else message("inputs.unmatched_is_zero")
         if layout:
             note = note.about(message("inputs.of_layout", layout=layout))

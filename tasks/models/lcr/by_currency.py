@@ -6,6 +6,7 @@ import pandas as pd
 from aguante.arrays import Amounts, ratio
 from aguante.liquidity import DatedFlows, liquidity_coverage
 from aguante.liquidity.coverage import Coverage
+from schemas.currencies import FOREIGN, HOME
 from schemas.settings.sections import Settings
 from tasks.inputs.form_index import BALANCE_BY_CURRENCY
 from tasks.models.base.entities import Entities
@@ -69,18 +70,26 @@ def _in_currencies(rows: pd.DataFrame, home: str, log: ModelLog) -> pd.DataFrame
 
 
 def _shares_of_liabilities(inputs: Inputs, rows: pd.DataFrame, banks: list[str]) -> pd.DataFrame:
-    """Banks by currencies: from `balance` where it has that currency, else from the form's own funding."""
+    """Banks by currencies: from `balance` where it has that currency, else from the form's own funding.
+
+    What `balance` has only as foreign is shared among the form's other currencies, as their funding is.
+    """
+    currencies = sorted({*rows["currency"].dropna(), FOREIGN})
 
     def shares(owed: pd.DataFrame, absent: float) -> pd.DataFrame:
         table = owed.groupby(["bank", "currency"])["amount"].sum().unstack()
-        table = table.reindex(index=banks, columns=rows["currency"].dropna().unique()).fillna(absent)
+        table = table.reindex(index=banks, columns=currencies).fillna(absent)
         total = owed.groupby("bank")["amount"].sum().reindex(banks).to_numpy()
         return pd.DataFrame(ratio(table.to_numpy(float), total[:, None]), banks, table.columns)
 
     lines = inputs.settings.liquidity.lines
     funding = [name for name, line in lines.items() if line.kind in _OWED and name != "capital"]
     of_form = shares(rows[among(rows["line"], funding)], 0.0)
-    return shares(inputs.rows(BALANCE_BY_CURRENCY, banks), np.nan).fillna(of_form)
+    of_balance = shares(inputs.rows(BALANCE_BY_CURRENCY, banks), np.nan)
+    is_untold = of_balance.isna() & ~of_form.columns.isin([inputs.settings.home_currency, HOME])
+    untold = of_form.where(is_untold | (of_form.columns == FOREIGN))
+    of_foreign = untold.div(untold.sum(axis=1), axis=0).mul(of_balance[FOREIGN], axis=0)
+    return of_balance.fillna(of_foreign).fillna(of_form)
 
 
 def short_in_significant_currency(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:

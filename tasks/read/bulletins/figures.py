@@ -15,6 +15,7 @@ from schemas.patterns import matches, matches_any
 from schemas.settings.layout import Table
 from tasks.read.bulletins.grids import Grid
 from tasks.read.bulletins.places import Labels, constant
+from tasks.read.bulletins.units import unit_of
 from tasks.read.sheet import Sheet, Unreadable, as_text, column_letters, is_error, quoted
 from tasks.read.values.cells import Cell
 from tasks.read.values.conventions import Candidate, settle_numbers
@@ -22,6 +23,7 @@ from tasks.read.values.numbers import is_missing, read_numbers
 from tasks.text.messages import message
 
 _ZERO = ("", "-", "–", "—")  # in a table whose blanks are zero
+_NO_PERIOD = "*%*|*var*|*dif*|*change*|*cambio*|*crecim*|*growth*|*total*|*promedio*|*average*|*acumul*"
 _NEARLY_CODE = re.compile(r"[0-9][0-9., ]*")
 
 
@@ -82,10 +84,7 @@ def figures_of(name: str, table: Table, grid: Grid, bases: Sequence[Figures], ha
 
     If the file `has_others` like it, a bank's own sheet that cannot be dated rejects only that bank.
     """
-    titles = (*grid.reader.block.texts, *grid.reader.first.texts)
-    unit = next(
-        (by for words, by in table.units.items() if any(matches(words, text) for text in titles)), None
-    )
+    unit = unit_of(name, table, grid.reader.block) or unit_of(name, table, grid.reader.first)
     scale = unit or (bases[0].scale if bases and "scale" not in table.model_fields_set else table.scale)
     figures = Figures(name, table, grid, scale)
     try:
@@ -101,6 +100,7 @@ def figures_of(name: str, table: Table, grid: Grid, bases: Sequence[Figures], ha
         if not grid.reader.block.has_column(header):
             figures.note("warning", message("layout.cannot_skip", column=header, rows=pattern))
     if table.line:
+        _tell_of_days(figures)
         _fill(figures)
     else:
         rows = grid.rows if "bank" in grid.labels else grid.rows[:0]
@@ -125,6 +125,22 @@ def _dated(name: str, grid: Grid, bases: Sequence[Figures]) -> Grid:
         raise grid.undated.refusal(name, grid.reader.block)
     day = bases[0].grid.labels["day"].texts.dropna().max()
     return replace(grid, labels=grid.labels | {"day": constant(day)}, undated=None)
+
+
+def _tell_of_days(figures: Figures) -> None:
+    """Where months run across, one whose header cannot be read must not be lost in silence."""
+    grid = figures.grid
+    days = grid.labels["day"]
+    for note in days.notes:
+        figures.note("warning", note, *grid.reader.block.corner)
+    if days.along != "columns" or days.place.like or days.place.latest:
+        return
+    row = grid.reader.block.header_row + days.place.row[-1]
+    for column, header in days.typed[days.texts.isna()].dropna().loc[grid.columns.min() :].items():
+        if not matches(_NO_PERIOD, header):
+            amounts = read_numbers(figures.sheet.cells[grid.reader.body, column]).values(True)
+            if np.nan_to_num(amounts).any():
+                figures.note("warning", message("layout.undated_column", cell=quoted(header)), row, column)
 
 
 def _fill(figures: Figures) -> None:

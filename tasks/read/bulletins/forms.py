@@ -1,16 +1,22 @@
 """A block's figures as the rows of a form."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from schemas.forms import FORMS
-from schemas.names import plain
+from schemas.messages import Message
+from schemas.names import name_key, plain
+from schemas.patterns import taken
 from schemas.settings.layout import BANK, Layout
 from tasks.read.bulletins.figures import Figures
-from tasks.read.sheet import Fault, Parsed, column_letters, mapped
+from tasks.read.bulletins.places import Labels
+from tasks.read.sheet import Fault, Parsed, column_letters, is_error, mapped
 from tasks.read.tables.table import complaint
+from tasks.read.values.cells import Cell
+from tasks.text.messages import message
 
 _FORMS = {"account": ("accounts", "amount"), "ratio": ("ratios", "value"), "series": ("series", "value")}
 
@@ -28,7 +34,7 @@ def form_rows(layout: Layout, block: Figures) -> Parsed:
         row=cells["row"].astype(np.int64) + 1, header=letters.take(cells["column"].to_numpy())
     )
     faults = [
-        Fault(index, figure, complaint(block.sheet.cells.at(row, column), "number"))
+        Fault(index, figure, _not_a_number(block.sheet.cells.at(row, column)))
         for index, row, column in cells.loc[cells["is_bad"], ["row", "column"]].itertuples()
     ]
     days = block.grid.labels["day"]
@@ -53,6 +59,12 @@ def form_rows(layout: Layout, block: Figures) -> Parsed:
     )
 
 
+def _not_a_number(cell: Cell) -> Message:
+    is_mark = isinstance(cell, str) and not is_error(cell) and not any(map(str.isdigit, cell))
+    problem = complaint(cell, "number")
+    return problem + message("layout.mark_for_missing") if is_mark else problem
+
+
 def _of_group(layout: Layout, block: Figures, rows: pd.DataFrame) -> pd.DataFrame:
     """With the group's prefix and kind. Ratios or names in a file of no group may be of any kind."""
     prefix = layout.groups[block.group].prefix.strip() if block.group else ""
@@ -73,19 +85,29 @@ def bank_rows(layout: Layout, blocks: Sequence[Figures], filings: pd.DataFrame) 
         rows = block.cells.drop_duplicates(["period", "bank"]).merge(filings, on=["period", "bank"])
         if (bank := block.grid.labels["bank"]).along == "columns":
             rows["row"] = block.grid.reader.block.header_row + bank.place.row[-1]
+        if layout.formerly:
+            rows["aliases"] = rows["bank"].map(_former_names(layout.formerly, bank, set(filings["bank"])))
         frames.append(_listed(layout, block, rows))
     rows = (
         pd.concat(frames)
         .drop_duplicates(["period", "bank", "kind_of_bank"])
         .sort_values("period", kind="stable")
     )
-    said = rows[["name", "bank_group"]].fillna("")
+    said = rows[["name", "bank_group", "aliases"]].fillna("")
     is_news = (
         (said != said.groupby((rows["bank"] + rows["kind_of_bank"]).to_numpy()).shift())
         .any(axis=1)
         .to_numpy()
     )
     return Parsed(FORMS["banks"], blocks[0].sheet.name, rows[is_news].reset_index(drop=True), incidental=True)
+
+
+def _former_names(pattern: str, bank: Labels, present: set[str]) -> dict[str, str]:
+    """Unless that bank is still there, or two claim it: then it was split, and not renamed."""
+    named = pd.DataFrame({"name": bank.texts, "typed": bank.typed}).dropna().drop_duplicates()
+    former = {name: taken(pattern, typed) for name, typed in named.itertuples(index=False)}
+    uses = Counter(name_key(name) for name in (*present, *former.values()) if name)
+    return {name: was for name, was in former.items() if was and uses[name_key(was)] == 1}
 
 
 def list_of_banks(layout: Layout, block: Figures) -> Parsed:

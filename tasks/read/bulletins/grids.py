@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from aguante.arrays import Flags, Positions
 from schemas.patterns import matches
 from schemas.settings.layout import Table
 from tasks.read.bulletins.blocks import Block, Misfit, Progress
-from tasks.read.bulletins.places import Labels, Reader, Undated, constant
+from tasks.read.bulletins.days import Undated
+from tasks.read.bulletins.places import Labels, Reader, constant, words_in
 from tasks.read.sheet import Options, Sheet, as_text, quoted
 from tasks.text.messages import listed, message
 
@@ -127,8 +129,27 @@ def _columns(reader: Reader, table: Table, labels: dict[str, Labels]) -> Positio
             is_named &= place.texts.notna().to_numpy()
     if not is_named.any():
         raise Misfit("header", message("layout.no_figures"), Progress.TITLE, block.sheet, block.corner)
+    is_named &= ~_of_another_statement(reader, labels, is_named)
     across = {key: place.typed[is_named] for key, place in labels.items() if place.along == "columns"}
     if list(across) == ["bank"] and is_named.sum() > 2 and across["bank"].nunique() == 1:
         why = message("layout.one_bank", bank=quoted(across["bank"].iloc[0]))
         raise Misfit("bank", why, Progress.TITLE, block.sheet, block.corner)
     return np.flatnonzero(is_named)
+
+
+def _of_another_statement(reader: Reader, labels: dict[str, Labels], is_named: Flags) -> Flags:
+    """Liabilities may stand beside assets: under the same headers again, past their own column of labels."""
+    line = labels["line"]
+    across = [place.texts for place in labels.values() if place.along == "columns"]
+    keys = pd.concat(across or [pd.Series(reader.block.headers)], axis=1).fillna("").agg("|".join, axis=1)
+    if line.along != "rows" or not keys[is_named].duplicated().any():
+        return np.zeros_like(is_named)
+    cells = reader.block.sheet.cells[reader.body]
+    words = cells.each(words_in, object)
+    are_others = (words != "") & (words != words[:, line.columns[-1:]])
+    starts = are_others.sum(axis=0) > cells.filled.sum(axis=0) / 2
+    starts[line.columns] = True
+    stretch = starts.cumsum()
+    own = stretch[is_named & (stretch >= stretch[line.columns[-1]])][:1]
+    is_own = np.isin(stretch, own)
+    return ~is_own & keys.isin(keys[is_named & is_own]).to_numpy()

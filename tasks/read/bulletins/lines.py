@@ -49,9 +49,18 @@ def _candidates(term: str, labels: tuple[str, ...], has_figures: tuple[bool, ...
         after = -1
         for section in filter(str.strip, sections):
             after = next((line for line in lines(section) if line > after), len(labels))
-        if sections and (under := [line for line in lines(label) if line > after and has_figures[line]]):
+        end = _end_of_section(labels, after)
+        if sections and (
+            under := [line for line in lines(label) if after < line < end and has_figures[line]]
+        ):
             return [(after, under[0])]
     return []
+
+
+def _end_of_section(labels: tuple[str, ...], section: int) -> int:
+    """Where its first line comes again, another section of the same lines has begun."""
+    later = [(at, plain(label)) for at, label in enumerate(labels) if at > section >= 0 and label]
+    return next((at for at, label in later[1:] if label == later[0][1]), len(labels))
 
 
 def _is_called(pattern: str, label: str) -> bool:

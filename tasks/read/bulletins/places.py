@@ -3,34 +3,27 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from aguante.arrays import Positions
+from schemas.messages import Message
 from schemas.names import plain, unmarked
-from schemas.patterns import looked_up, matches, taken
+from schemas.patterns import looked_up, taken
 from schemas.settings.layout import TOTAL, Place
 from schemas.vocabulary import term
 from tasks.read.bulletins.blocks import Block, Misfit, Progress
-from tasks.read.sheet import Options, Unreadable, as_text, column_letters, is_error, mapped, quoted
+from tasks.read.bulletins.days import day_in_title, over_year_end, unqualified
+from tasks.read.sheet import Options, as_text, column_letters, is_error, mapped, quoted
 from tasks.read.values.cells import Cell, Cells
 from tasks.read.values.conventions import Candidate, settle_dates
-from tasks.read.values.dates import as_timestamps, read_date, read_dates
+from tasks.read.values.dates import as_timestamps, read_dates
 from tasks.read.values.numbers import is_missing, read_number
 from tasks.text.messages import listed, message
 
 UNDER = " > "  # between a section and a label under it
-_WRITTEN_DATE = re.compile(
-    r"\d{4}-\d\d-\d\d|\d\d?[-/.]\w{1,4}[-/.]\d{4}|[a-z]+ \d\d?, \d{4}"
-    r"|\b(\d{4}[- ]?[qt][1-4]|[1-4][qt] ?\d{4})\b"
-    r"|(\d\d? (de )?)?[a-z]+(\.? (del? )?| ?[-/,] ?)\d{4}(?!-\d)|\b\d{4}[-/]\d\d\b|\b\d\d[-/]\d{4}\b"
-)
-_OF_PRINTING = re.compile(
-    r"actualiz|atualiz|publica(do|c)|impres|genera(do|c)|emi(tid|si)|updat|print|publish|revis"
-)
 _SAMPLE = 2000  # rows that tell a column of labels from one of figures
 
 
@@ -46,6 +39,7 @@ class Labels:
     typed: pd.Series
     place: Place = field(default_factory=lambda: Place(value="given"))
     columns: list[int] = field(default_factory=list)
+    notes: Sequence[Message] = ()
 
     def at(self, rows: Positions, columns: Positions, of: str = "texts") -> pd.Series:
         """For the cells at these positions in the body."""
@@ -87,6 +81,9 @@ class Reader:
             labels = replace(labels, typed=labels.typed + " " + self._once(key, place))
         if key == "period":
             texts = self._days(place, labels)
+            if place.title and labels.along != "table":
+                texts, notes = over_year_end(texts)
+                labels = replace(labels, notes=notes)
         else:
             texts = mapped(labels.typed, lambda text: _meaning(key, place, text, labels.along))
         if place.fill:  # a cell that is no date must not take the one above
@@ -151,7 +148,7 @@ class Reader:
                 return text
             raise Misfit(key, message("layout.other_sheet", wanted=place.sheet), Progress.TITLE, sheet)
         if key == "period" and "{" not in str(place.title) and not (place.below or place.right):
-            return _one_day(self, place)
+            return day_in_title(self.block, self.first, place, self.options)
         for block in (self.block, self.first):
             for (row, column), cell in block.title.items():
                 if text := taken(str(place.title), as_text(cell)):
@@ -164,7 +161,10 @@ class Reader:
 
     def _days(self, place: Place, labels: Labels) -> pd.Series:
         codes, distinct = pd.factorize(labels.typed)
-        texts = [(taken(place.like, text) if place.like else _bare(text)) or "" for text in distinct]
+        texts = [
+            (taken(place.like, text) if place.like else _bare(text)) or ""
+            for text in map(unqualified, distinct)
+        ]
         cells = Cells.of([[text] for text in ["", *texts]])[codes + 1, 0]
         rows = self.body if labels.along == "rows" else np.full(len(cells), self.block.header_row)
         header = column_letters(labels.columns[0]) if labels.columns else ""
@@ -174,53 +174,6 @@ class Reader:
         codes, distinct = pd.factorize(days)
         written = as_timestamps(distinct).dt.strftime("%Y-%m-%d").astype("str")
         return pd.Series(written.array.take(codes, allow_fill=True))
-
-    def title_days(self, place: Place) -> list[date]:
-        """A later block's notes have other dates, so only a cell shaped as the first block's counts there."""
-
-        def dated(block: Block) -> list[tuple[str, list[date]]]:
-            cells = [cell for cell in block.title.values() if matches(place.title or "*", as_text(cell))]
-            found = [
-                (_WRITTEN_DATE.sub("", plain(as_text(cell))), _days_in(cell, self.options)) for cell in cells
-            ]
-            return [(shape, days) for shape, days in found if days]
-
-        first = dated(self.first)
-        first = [(shape, days) for shape, days in first if not _OF_PRINTING.search(shape)] or first
-        own = [(shape, days) for shape, days in dated(self.block) if shape in dict(first)]
-        return sorted({day for _, days in own or first for day in days})
-
-
-def _one_day(reader: Reader, place: Place) -> str:
-    days = reader.title_days(place)
-    if len(periods := sorted({f"{day:%Y-%m}" for day in days})) != 1:
-        raise Undated(periods)
-    return f"{days[-1]:%Y-%m-%d}"
-
-
-class Undated(Exception):
-    """The title has no date, or dates of several `periods`."""
-
-    def __init__(self, periods: list[str]) -> None:
-        self.periods = periods
-
-    def refusal(self, table: str, block: Block) -> Unreadable:
-        words = table.replace("_", " ")
-        if self.periods:
-            found = message("layout.several_dates", table=words, periods=self.periods)
-        else:
-            found = message("layout.no_date", table=words)
-        note = found + message("layout.leave_one_date", key=f"tables.{table}.period")
-        return Unreadable(note, block.sheet.name, block.corner[0] + 1, column_letters(block.corner[1]))
-
-
-def _days_in(cell: Cell, options: Options) -> list[date]:
-    if isinstance(cell, str):
-        readings = [read_date(match[0]) for match in _WRITTEN_DATE.finditer(plain(cell))]
-    else:
-        readings = [] if isinstance(cell, int | float) else [read_date(cell)]
-    ways = [reading[::-1] if options.dates == "mdy" else reading for reading in readings]
-    return [day for usual, other in ways if (day := usual or other)]
 
 
 def words_in(cell: Cell) -> str:

@@ -122,7 +122,8 @@ class _Assembly:
                 message("layout.no_bank_column", table=in_words(main[0].name)), main[0].sheet.name
             )
         is_told = any(block.group or block.table.name or block.table.group for block in main)
-        return [bank_rows(self.layout, main, filings)] if is_told or self.layout.subtotals else []
+        rows = bank_rows(self.layout, main, filings)
+        return [rows] if is_told or self.layout.subtotals or rows.rows["aliases"].notna().any() else []
 
     def _read(self, name: str, table: Table, blocks: list[Figures]) -> None:
         bases = self.search.standing_for(table.continues) if table.continues else []
@@ -166,7 +167,8 @@ class _Assembly:
             block.cells = cells.assign(account=lines["account"].array.take(cells["line"].to_numpy()))
         if block.table.account:
             add_up(self.layout, block)
-        return lines, cells[cells["period"] == max(block.periods, default="")]
+        filled = cells.loc[cells["amount"] != 0, "period"].dropna().unique()  # months to come may be zeros
+        return lines, cells[cells["period"] == max(filled, default="")]
 
     def _tell_absence(self, name: str, table: Table) -> None:
         """Unless it is optional, stands in for another, or is one with the table that it continues."""

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from schemas.findings import Finding
-from schemas.patterns import matches, matches_any
+from schemas.patterns import matches_any
 from schemas.settings.layout import BANK, Layout, Table
 from tasks.read.bulletins.blocks import Misfit, blocks_of
 from tasks.read.bulletins.figures import Figures, figures_of, in_words
 from tasks.read.bulletins.grids import Grid, grids_of
+from tasks.read.bulletins.kinds import kind_in_title, kind_of_file
 from tasks.read.formats.pivot_caches import pivot_caches
 from tasks.read.formats.sheets import Member
 from tasks.read.sheet import Options, Sheet, Unreadable
@@ -61,21 +62,6 @@ class Search:
             if name in (table, self.layout.tables[table].instead_of)
         ]
 
-    def _group_of(self, blocks: Sequence[Figures]) -> str | None:
-        """By a sheet's title or name, or the name of its total."""
-        if not self.layout.groups:
-            return None
-        entities = [name for block in blocks for name in block.entities]
-        texts = [
-            blocks[0].sheet.name or "",
-            *blocks[0].title,
-            *(name for name in entities if matches_any(self.layout.totals, name)),
-        ]
-        groups = self.layout.groups.items()
-        return next(
-            (name for name, group in groups if any(matches(group.when, text) for text in texts)), None
-        )
-
     def _search(self, name: str, table: Table, members: Sequence[Member]) -> None:
         main = self.standing_for(next(iter(self.layout.tables)))
         continued = self.standing_for(table.continues) if table.continues else []
@@ -89,14 +75,15 @@ class Search:
                 continue
             fits = self._in_member(name, table, member, has_hidden=not own or own[0].sheet.is_hidden)
             for grids in fits:
-                if any(grids[0].sheet is base.sheet and table.header == base.table.header for base in bases):
+                if any(grids[0].sheet is base.sheet and _is_alike(table, base.table) for base in bases):
                     self.shared.add(name)
                     continue
                 has_others = len(fits) > 1 or len(members) > 1
                 blocks = [figures_of(name, table, grid, bases, has_others) for grid in grids]
                 # A cache that lacks the sheet's own period is left over from another bulletin.
                 if not table.pivot or not own or set(own[0].periods) <= set(blocks[0].periods):
-                    of_sheet = group if table.pivot else self._group_of(blocks) or group
+                    of_sheet = None if table.pivot else kind_in_title(self.layout, blocks)
+                    of_sheet = of_sheet or (group if own else kind_of_file(self.layout, member, blocks[0]))
                     for block in blocks:
                         block.group = None if of_sheet == BANK else of_sheet
                     found += blocks
@@ -125,6 +112,10 @@ class Search:
                 yield grids_of(blocks_of(sheet, table), table, self.options)
             except Misfit as misfit:
                 self.misfits.append((name, misfit))
+
+
+def _is_alike(table: Table, other: Table) -> bool:
+    return (table.header, table.account) == (other.header, other.account)
 
 
 def _fullest(name: str, table: Table, fits: list[list[Grid]]) -> list[Grid]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -52,6 +53,11 @@ class Tally:
                 self.notes.append((entity, message("read.empty_bank_column", bank=name)))
         self._find_undeclared_total()
         if totals and self.groups and not any(self._is_sum(list(self.groups), total) for total in totals):
+            # A bank may be called "Total Bank". It is one if another total adds up only with it.
+            for bank, total in permutations(totals, 2):
+                if self._is_sum([*self.groups, bank], total):
+                    self.groups[bank] = None
+                    return
             self._check(list(self.groups), totals[0])
 
     def _find_undeclared_total(self) -> None:

@@ -12,7 +12,7 @@ from schemas.forms import Form
 from schemas.messages import Message
 from schemas.names import name_key, plain
 from schemas.tables import Column
-from schemas.vocabulary import term
+from schemas.vocabulary import header_words, term, word_key
 from tasks.read.sheet import (
     UNSAVED_FORMULA,
     Fault,
@@ -230,7 +230,12 @@ def _unused(sheet: Sheet, arrangement: Arrangement, header: list[str]) -> list[F
     note = message("read.unused_columns", n=len(unused), names=listed(unused))
     if absent:
         note += message("read.optional_columns", form=arrangement.form.name, names=list(absent))
-    return [Finding("warning" if absent else "info", note, sheet=sheet.name, row=arrangement.header_row + 1)]
+    if has_currency := any(word_key(name) in header_words("currency") for name in unused):
+        note += message("read.no_currency_column", form=arrangement.form.name)
+    is_doubtful = absent or has_currency
+    return [
+        Finding("warning" if is_doubtful else "info", note, sheet=sheet.name, row=arrangement.header_row + 1)
+    ]
 
 
 def _lengthen(

@@ -160,3 +160,42 @@ def test_a_built_in_charts_zeros_do_not_cover_an_account_that_the_user_adds(new_
     rows = in_force.indexes["balance"].plain_rows().set_index("item")
     assert rows.loc[["deposits", "sight_deposits"], "basis"].tolist() == ["estimated", "filed"]
     assert any('"2190"' in finding.message.text for finding in in_force.findings)
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2), (2, 1, 0)])
+def test_a_renaming_that_the_bulletin_states_keeps_the_bank(study, order):
+    layout = LAYOUT.format(scale=1).replace('"across"', '{ row = 0, like = "{*}(antes *)|*" }')
+    put(study, "layouts/own.toml", 'formerly = "*(antes {*})"' + layout)
+    files = [("Marzo", "Alfa"), ("Abril", "Nuevo (Antes Alfa)"), ("Mayo", "Nuevo")]
+    for at in order:
+        study.file(f"{at}.xlsx", bulletin(*files[at]))
+        assert study.command("ingest").status == 0
+    assert len(balance(study)) == 3
+    assert len({bank for _, bank, _ in balance(study)}) == 1
+
+
+def test_a_form_that_names_two_kinds_of_institution_is_told(study):
+    put(study, "layouts/own.toml", 'groups.cooperatives.when = "Cooperativas"' + LAYOUT.format(scale=1))
+    study.file("1.xlsx", bulletin(title="Cooperativas"))
+    study.command("ingest")
+    study.file("2.xlsx", bulletin())
+    assert study.command("ingest").err.count("warning") == 1
+    study.file("3.csv", "period,bank,item,amount\n2024-05,Alfa,equity,10\n")
+    assert "For the bank, write Alfa (bank)" in study.command("ingest").err
+
+
+@pytest.mark.parametrize(("cell", "is_told"), [("13,96%", True), (13.96, False), (1396, True)])
+def test_a_capital_ratio_out_of_scale_is_told(study, cell, is_told):
+    ratio = '[accounts.ratios]\ncapital_ratio = { sum = ["Solvencia"], times = 0.01 }'
+    put(study, "layouts/own.toml", LAYOUT.format(scale=1) + ratio)
+    rows = [["Mayo de 2024"], ["Rubro", "Alfa"], ["Activo", 100], ["Solvencia", cell]]
+    study.file("b.xlsx", as_xlsx({"B": rows}))
+    assert ("Check its times" in study.run("indicators")) == is_told
+
+
+def test_a_line_that_only_one_variants_banks_lack_names_them(study):
+    variant = '[accounts.variants.new]\nlists = ["Capital"]\nchanges.balance.equity.sum = ["Capital"]'
+    put(study, "layouts/own.toml", LAYOUT.format(scale=1) + 'equity = ["Patrimonio"]\n' + variant)
+    rows = [["Mayo de 2024"], ["Rubro", "Alfa", "Beta"], ["Activo", 100, 50], ["Capital", 10, None]]
+    study.file("b.xlsx", as_xlsx({"B": rows}))
+    assert '"Patrimonio", missing for Beta in 2024-05' in study.run("indicators")

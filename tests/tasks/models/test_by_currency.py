@@ -26,7 +26,7 @@ def signals(study):
 
 def test_a_sound_lcr_does_not_hide_a_short_currency(study):
     study.settings(HOME)
-    others = filing("", "cash,30,USD financial,20,USD cash,10,", "B") + filing(
+    others = filing("", "cash,30,USD financial,20,USD level1_securities,10,", "B") + filing(
         "", "cash,1, financial,9,", "C"
     )
     study.file("liquidity.csv", filing(LIQUIDITY, HIDDEN) + others)
@@ -71,8 +71,42 @@ def test_only_a_currency_over_its_share_of_liabilities_is_watched(study, owed, f
     assert list(signals(study)) == (["A USD"] if fires else [])
 
 
+def test_foreign_liabilities_stand_for_the_currencies_that_the_form_names(study):
+    study.settings(HOME)
+    rows = "cash,900,PEN retail_less_stable,2000,PEN financial,30,USD financial,10,EUR"
+    study.file("liquidity.csv", filing(LIQUIDITY, rows))
+    study.file("balance.csv", filing(BALANCE, "total_liabilities,880,PEN total_liabilities,120,foreign"))
+    study.run("lcr")
+    shares = table(study, "lcr_by_currency", "share_of_liabilities")
+    assert [shares["A", code] for code in ("PEN", "USD", "EUR")] == [[0.88], [0.09], [0.03]]
+    assert list(signals(study)) == ["A USD"]
+
+
+@pytest.mark.parametrize(
+    ("whole", "problem"),
+    [
+        ("cash,364,", "would count twice"),
+        ("cash,364,Total", "twice"),
+        ("operational,9,total", "all currencies"),
+    ],
+)
+def test_a_liquidity_line_is_never_both_whole_and_by_currency(study, whole, problem):
+    study.file("liquidity.csv", filing(LIQUIDITY, f"{HIDDEN} {whole}") + filing("", "cash,1,total", "B"))
+    outcome = study.command("ingest")
+    assert (outcome.status, problem in outcome.err) == (3, True)
+    assert study.in_force().indexes["liquidity"].rows["bank"].tolist() == ["B"]
+
+
+def test_a_currency_in_a_form_that_has_none_is_told(study):
+    study.file("interbank.csv", "period,lender,borrower,amount,moneda\n2024-05,A,B,10,USD\n")
+    assert "nothing in it is converted" in study.command("ingest").err
+
+
 def test_rows_with_no_currency_are_left_out_aloud_if_there_is_no_home(study):
-    study.file("liquidity.csv", filing(LIQUIDITY, HIDDEN.replace("PEN", "")))
+    study.file(
+        "liquidity.csv",
+        filing(LIQUIDITY, HIDDEN.replace("cash,359", "level1_securities,359").replace("PEN", "")),
+    )
     assert "leaves out 2 liquidity rows with no currency" in study.run("lcr")
     assert table(study, "lcr_by_currency", "share_of_liabilities")["A", "USD"] == [100 / 1100]
     assert {row["currency"] for row in study.rows("FROM lcr_by_currency")} == {"USD"}
