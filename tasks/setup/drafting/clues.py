@@ -41,6 +41,8 @@ def meanings(topic: str, text: str) -> dict[str, int]:
     if topic == "line" and UNDER in text:  # the label with its section, or else alone
         return meanings(topic, text.replace(UNDER, " ")) or meanings(topic, text.rpartition(UNDER)[2])
     text = unmarked(text[:200])
+    if topic == "bank":
+        text = _ASIDE.sub(" ", text).replace("%", " percent ")
     words = slug(text if topic == "unit" else _ASIDE.sub(" ", text)).split("_")
     is_spaced_out = all(len(word) == 1 for word in words)
     key = (

@@ -191,7 +191,9 @@ def _lines(blocks: Sequence[Figures], labels: dict[str, str], scale: float) -> l
     for block in blocks:
         first = next(other for other in blocks if other.name == block.name)
         if block.sheet is first.sheet:
-            amounts = block.cells[block.cells["amount"] != 0].groupby("line")["amount"].median() / scale
+            others = [bank for bank in block.entities if meaning("bank", bank) == "other"]
+            cells = block.cells[(block.cells["amount"] != 0) & ~block.cells["bank"].isin(others)]
+            amounts = cells.groupby("line")["amount"].median() / scale
             rows = block.lines.assign(typical=amounts).query("has_figures").fillna({"typical": 0})
             for text, row, typical in rows[["label", "row", "typical"]].to_numpy():
                 lines.setdefault((block.name, row, text), Line(text, labels.get(text) or text, typical))

@@ -14,6 +14,7 @@ from tasks.read.values.dates import read_date
 from tasks.read.values.numbers import is_missing, read_number
 from tasks.setup.drafting.clues import meaning, meanings
 
+YEAR = re.compile(r"\b(?:19|20)\d\d\b")
 _SAMPLE = 400  # rows
 _MOST_LABELS = 5000
 _CODE = re.compile(r"[A-Z]{0,2}[0-9]{1,14}(?:[.-][0-9]{1,4})*\.?")

@@ -12,12 +12,12 @@ import pandas as pd
 
 from schemas.settings.layout import TOTAL
 from tasks.read.sheet import as_text, column_letters
+from tasks.setup.drafting.banks import CODE_PART, NAME_PART, bank_in_title, have_codes
 from tasks.setup.drafting.clues import literal, meaning, meanings, toml
-from tasks.setup.drafting.outline import Column, is_period, sort_of
+from tasks.setup.drafting.outline import YEAR, Column, is_period
 from tasks.setup.drafting.shape import Shape, is_currency
 
 _DATED = re.compile(r"(?:19|20)\d\d[-_]?(?:0[1-9]|1[0-2])")
-_YEAR = re.compile(r"\b(?:19|20)\d\d\b")
 _SAMPLE = 20_000  # rows in which a figure is sought twice
 
 
@@ -37,7 +37,7 @@ class TableGuess:
 def table_of(shape: Shape, siblings: Sequence[Shape]) -> TableGuess:
     """`siblings` are the sheets with the same lines, this one among them."""
     firsts = {other.figures[0].head for other in siblings}
-    dates = {text for other in siblings for text in other.outline.title.values() if _YEAR.search(text)}
+    dates = {text for other in siblings for text in other.outline.title.values() if YEAR.search(text)}
     if shape.across.keys() == {"bank"} and len(siblings) > 4 and len(firsts) == len(dates) == 1:
         # So many sheets of one date, that begin with the same column, are a bank each.
         shape.across.clear()
@@ -91,7 +91,7 @@ class _Places:
     def _name(self, column: Column) -> str:
         if self.shape.outline.header_rows:
             head = column.heads[self.anchor]
-            return literal(head) if head and not _YEAR.search(head) else ""
+            return literal(head) if head and not YEAR.search(head) else ""
         roles = (role for role, other in self.shape.down.items() if other is column)
         return next(roles, f"column_{column_letters(column.at)}")
 
@@ -171,13 +171,18 @@ class _Places:
         down = self.shape.down
         if "bank" in self.shape.across:
             self.guess.set("bank", self._row("bank"), "each column is a bank's")
+            self._part_codes({"row": self.shape.across["bank"] - self.anchor}, self.shape.heads("bank"))
         elif "bank" in down and self._name(down["bank"]) and self._has_own_codes():
             self.guess.set("bank", self._column(down["bank"]), "its code, which outlasts a renaming")
             if "name" in down:
                 self.guess.set("name", self._column(down["name"]))
         elif column := down.get("name") or down.get("bank"):
-            self.guess.set("bank", self._column(column), "the banks run down this column")
-        elif place := self._bank_in_title():
+            cells = self._column(column)
+            self.guess.set("bank", cells, "the banks run down this column")
+            self._part_codes(
+                cells if isinstance(cells, dict) else {"column": cells}, self.shape.outline.texts(column)
+            )
+        elif place := bank_in_title(self.shape, self.siblings):
             self.guess.set("bank", place, "GUESS: the bank is named above the header")
         elif len({_DATED.sub("", shape.outline.sheet.name or "") for shape in self.siblings}) > 1 and not any(
             is_period(shape.outline.sheet.name or "") for shape in self.siblings
@@ -190,6 +195,11 @@ class _Places:
                 'bank = { value = "ID" }',
             ]
 
+    def _part_codes(self, place: dict[str, object], texts: Sequence[str]) -> None:
+        if have_codes(texts):
+            self.guess.set("bank", place | {"like": CODE_PART}, "GUESS: its code is before the hyphen")
+            self.guess.set("name", place | {"like": NAME_PART}, "a cell with no hyphen is taken whole")
+
     def _has_own_codes(self) -> bool:
         """Some regulators number each kind of institution from 1."""
         if "name" not in self.shape.down:
@@ -197,35 +207,13 @@ class _Places:
         rows = self._sample[
             [self.shape.down[role].at for role in ("bank", "name", "period") if role in self.shape.down]
         ]
-        rows = rows.drop_duplicates()
+        rows = rows[rows[self.shape.down["bank"].at] != ""].drop_duplicates()
         return not rows.duplicated([at for at in rows if at != self.shape.down["name"].at]).any()
 
     @cached_property
     def _sample(self) -> pd.DataFrame:
         outline = self.shape.outline
         return pd.DataFrame(outline.sheet.cells[outline.first_row :][:_SAMPLE].array())
-
-    def _bank_in_title(self) -> dict[str, object] | None:
-        """After a word such as Entidad; else in the cell that differs from sheet to sheet."""
-        title = self.shape.outline.title
-        for (row, at), text in title.items():
-            word, colon, rest = text.partition(":")
-            if "bank" in meanings("column", word) and len(word.split()) <= 4 and colon:
-                if rest.strip():
-                    return {"title": f"{literal(word)}: {{*}}"}
-                if beside := [other - at for line, other in title if line == row and 0 < other - at <= 20]:
-                    return {"title": literal(word), "right": beside[0]}
-        seen = {place: {shape.outline.title.get(place) for shape in self.siblings} for place in title}
-        fixed = [place for place in title if len(seen[place]) == 1 and not _YEAR.search(title[place])]
-        for (row, at), text in title.items():
-            varies = len(seen[row, at]) == len(self.siblings) > 1 and None not in seen[row, at]
-            is_bank = varies or (len(self.siblings) == 1 and re.match(r"(?i)(banco|bank|caja) \w", text))
-            near = [place for place in fixed if place != (row, at) and sort_of(title[place]) == "words"]
-            near = [place for place in near if max(abs(row - place[0]), abs(at - place[1])) <= 20]
-            if is_bank and near and sort_of(text) == "words" and not _YEAR.search(text):
-                offsets = {"below": row - near[0][0], "right": at - near[0][1]}
-                return {"title": literal(title[near[0]])} | {key: by for key, by in offsets.items() if by}
-        return None
 
     def _period(self) -> None:
         down = self.shape.down
@@ -249,7 +237,7 @@ class _Places:
             (said[0] for said in labelled if said[2].strip().isdigit() and is_period(said[2])), ""
         ):
             self.guess.set("period", {"title": f"{literal(word)}: {{*}}"}, "GUESS: the date above the header")
-        elif any(_YEAR.search(text) or is_period(text) for text in title):
+        elif any(YEAR.search(text) or is_period(text) for text in title):
             self.guess.set("period", "title", "the date above the header")
         elif is_period(name):
             self.guess.set("period", {"sheet": "{*}"}, "the sheet's name")

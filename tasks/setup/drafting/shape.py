@@ -102,8 +102,10 @@ def shape_of(outline: Outline) -> Shape | None:
         take("name", lambda column: column.has_words)
         take("bank", lambda column: column.has_codes and column.is_headed("account_code"))
     else:
-        take("code", lambda column: column.has_codes and column.is_headed("account_code"))
         take("name", lambda column: column.has_words and _are_banks(outline.texts(column)))
+        if name := shape.down.get("name"):
+            take("bank", lambda column: _is_code_of(name, column, outline))
+        take("code", lambda column: column.has_codes and column.is_headed("account_code"))
         if not shape.down.keys() & {"name", "bank"}:
             take("label", lambda column: column.has_words)
         if label := shape.down.get("label"):
@@ -123,6 +125,15 @@ def shape_of(outline: Outline) -> Shape | None:
 
 def _are_banks(texts: Sequence[str]) -> bool:
     return sum("one" in meanings("bank", text) for text in texts) > len(texts) / 2
+
+
+def _is_code_of(name: Column, column: Column, outline: Outline) -> bool:
+    """Whether each name keeps one code down its rows, as it would not an account's."""
+    if not (column.has_codes and (column.is_headed("account_code") or column.is_headed("identifier"))):
+        return False
+    pairs = pd.DataFrame(outline.sheet.cells.codes[outline.first_row :, [name.at, column.at]])
+    pairs = pairs[pairs.all(axis=1)]
+    return len(pairs.drop_duplicates()) == pairs[0].nunique() < len(pairs)
 
 
 def _has_ids(column: Column) -> bool:

@@ -1,0 +1,77 @@
+"""What a draft makes of banks, units and lines that are easily mistaken. The tables are invented."""
+
+import tomllib
+
+import pytest
+
+from tests.tasks.setup.test_drafting import (
+    BANKS,
+    LONG,
+    SIZES,
+    SPANISH,
+    TITLE,
+    book,
+    down,
+    sized,
+    taken_by_draft,
+)
+
+
+def draft_of(content, **own_settings):
+    """What the draft takes from its file, with no warning; the draft as a table; and its text."""
+    taken, text = taken_by_draft(content, **own_settings)
+    assert [finding.located for finding in taken.outcome.findings if finding.severity != "info"] == [], text
+    return taken, tomllib.loads(text), text
+
+
+@pytest.mark.parametrize("head", ["%", "(%)", "Var.", "Part. %", "% del total", "Var. % anual"])
+def test_a_column_of_shares_or_changes_is_no_bank(head):
+    heads = [cell for bank in BANKS for cell in (bank, head)]
+    sizes = [by for size in SIZES for by in (size, -2)]
+    taken, draft, _ = draft_of(book(*TITLE, ["Concepto", *heads], *down(SPANISH, sizes)))
+    assert draft["leave_out"] == [head]
+    assert taken.items["total_assets"].tolist() == [1000, 3000, 7000]
+
+
+CODED_BANKS = ["1-Alfa", "12 - Beta-Sur", "30-Gama", "TOTAL"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Concepto", *CODED_BANKS], *down(SPANISH, [*SIZES, 11])],
+        [
+            ["Entidad", *SPANISH],
+            *([bank, *sized(by)] for bank, by in zip(CODED_BANKS, [*SIZES, 11], strict=True)),
+        ],
+    ],
+    ids=["across", "down"],
+)
+def test_a_code_and_a_name_in_one_cell_are_parted(rows):
+    taken, draft, _ = draft_of(book(*TITLE, *rows))
+    assert taken.rows("banks")[["bank", "name"]].to_numpy().tolist() == [
+        ["1", "Alfa"],
+        ["12", "Beta-Sur"],
+        ["30", "Gama"],
+    ]
+    assert draft["totals"] == list(taken.outcome.bulletin.left_out) == ["TOTAL"]
+
+
+def test_a_name_with_a_hyphen_is_not_cut():
+    _, draft, _ = draft_of(book(*TITLE, ["Concepto", "1-Alfa", "2-Beta", "Gama-Sur"], *down(SPANISH, SIZES)))
+    assert draft["tables"]["balance_sheet"]["bank"] == "across"
+
+
+@pytest.mark.parametrize("head", ["Code", "ID"])
+def test_a_code_that_goes_with_the_name_is_the_banks(head):
+    rows = [["2024-05", f"0{BANKS[bank]}", bank, label, amount] for bank, _, label, amount in LONG]
+    taken, draft, _ = draft_of(book(["Period", head, "Institution", "Item", "Value"], *rows))
+    table = draft["tables"]["balance_sheet"]
+    assert (table["bank"], table["name"], table["account"]) == (head, "Institution", "Item")
+    assert taken.items["total_assets"].tolist() == [1000, 3000, 7000]
+
+
+def test_notes_below_the_banks_do_not_cost_them_their_codes():
+    rows = [[bank, 100 + size, *sized(size)] for bank, size in BANKS.items()]
+    _, draft, _ = draft_of(book(*TITLE, ["Entidad", "Código", *SPANISH], *rows, ["Nota uno"], ["Nota dos"]))
+    assert draft["tables"]["balance_sheet"]["bank"] == "Código"
