@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from schemas.errors import AguanteError, UsageError
-from schemas.names import name_key, plain, suggestion
+from schemas.names import name_key, suggestion
 from schemas.patterns import matches
 from schemas.settings.layout import Layout
 from schemas.settings.sections import Settings
@@ -20,6 +20,7 @@ from tasks.setup.drafting.mapping import Line, aggregates_of, chosen_lines, do_n
 from tasks.setup.drafting.outline import outline_of
 from tasks.setup.drafting.places import TableGuess, table_of
 from tasks.setup.drafting.shape import Shape, shape_of
+from tasks.setup.drafting.units import guess_units
 from tasks.text.export import printable
 
 _MOST_CELLS = 1_500_000  # of a sheet, read to guess from
@@ -35,7 +36,7 @@ def drafted(
     main = _main(name, shapes, sheet)
     siblings = [shape for shape in shapes if shape is main or _are_alike(main, shape)]
     table = table_of(main, siblings)
-    scale = _units(main, table, settings.unit)
+    scale = guess_units(main, table, settings.unit)
     top = TableGuess()
     top.set("description", f"Drafted from {name}")
     for key, stated in (("decimal", options.decimal), ("dates", options.dates)):
@@ -133,23 +134,6 @@ def _income_statement(main: Shape, shapes: Sequence[Shape], siblings: Sequence[S
         if shape.across == main.across and shape.down.keys() == main.down.keys()
     ]
     return max(alike, key=results, default=None)
-
-
-def _units(shape: Shape, table: TableGuess, unit: str) -> float:
-    """What turns the title's unit into the workspace's. A workspace that names none takes the file's."""
-    for text in shape.outline.title.values():
-        if multiple := meaning("unit", text):
-            scale = int(multiple) / int(meaning("unit", unit) or (1 if unit else multiple))
-            words = plain(literal(text)).strip("()*.: ").split()
-            first = max(at for at in range(len(words)) if meaning("unit", " ".join(words[at:])) == multiple)
-            pattern = "*" + " ".join(words[first : first + 3]).strip("().,;") + "*"
-            note = (
-                f"into {unit}, the workspace's unit" if unit else "amounts stay in this unit: say so in unit"
-            )
-            table.set("units", {pattern: int(scale) if scale >= 1 else scale}, note)
-            return scale
-    table.hints.append("No unit was seen. If it is not the workspace's, multiply by, say: scale = 0.001")
-    return 1
 
 
 def _trial(

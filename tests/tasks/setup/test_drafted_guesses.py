@@ -4,6 +4,7 @@ import tomllib
 
 import pytest
 
+from schemas.patterns import looked_up
 from tests.tasks.setup.test_drafting import (
     BANKS,
     LONG,
@@ -75,3 +76,29 @@ def test_notes_below_the_banks_do_not_cost_them_their_codes():
     rows = [[bank, 100 + size, *sized(size)] for bank, size in BANKS.items()]
     _, draft, _ = draft_of(book(*TITLE, ["Entidad", "Código", *SPANISH], *rows, ["Nota uno"], ["Nota dos"]))
     assert draft["tables"]["balance_sheet"]["bank"] == "Código"
+
+
+def in_unit(words):
+    return book(TITLE[1], [f"Cifras en {words}"], ["Concepto", *BANKS], *down(SPANISH, SIZES))
+
+
+@pytest.mark.parametrize(
+    ("words", "millions"),
+    [
+        ("millones de pesos", 1),
+        ("miles de millones de pesos", 1000),
+        ("mil millones de pesos", 1000),
+        ("thousands of millions", 1000),
+        ("USD billion", 1000),
+        ("billones de pesos", 1_000_000),
+    ],
+)
+def test_a_unit_is_taken_whole(words, millions):
+    taken, _, _ = draft_of(in_unit(words), unit="millions")
+    assert taken.items["total_assets"].min() == 1000 * millions
+
+
+@pytest.mark.parametrize("words", ["millones de pesos", "miles"])
+def test_a_draft_does_not_take_a_later_files_larger_unit_for_its_own(words):
+    _, draft, _ = draft_of(in_unit(words), unit="millions")
+    assert looked_up(draft["tables"]["balance_sheet"]["units"], "En miles de millones de pesos") == 1000
