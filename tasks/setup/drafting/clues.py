@@ -12,7 +12,7 @@ from tasks.read.bulletins.places import UNDER
 from tasks.text.export import printable
 
 _LONGEST = 120  # letters of a pattern
-_ASIDE = re.compile(r"(?<=\w)\s*\((?!net|brut|gross)[^()]*\)", re.IGNORECASE)
+_FORMULA = re.compile(r"(?<=[\w)])\s*=.*")  # as in "Total (c) = (a) + (b)"
 
 
 @cache
@@ -35,15 +35,23 @@ def _expressions(topic: str) -> list[tuple[str, int, re.Pattern[str]]]:
     ]
 
 
+def _without_asides(text: str) -> str:
+    aside = rf"(?i)(?<=\w)\s*\((?!{_clues()['telling']})[^()]*\)"
+    return re.sub(aside, " ", _FORMULA.sub("", text))
+
+
 @lru_cache(maxsize=1 << 16)
 def meanings(topic: str, text: str) -> dict[str, int]:
     """Those of the topic that the text may have, each with its rank: 0 is the likeliest."""
-    if topic == "line" and UNDER in text:  # the label with its section, or else alone
-        return meanings(topic, text.replace(UNDER, " ")) or meanings(topic, text.rpartition(UNDER)[2])
+    if topic == "line" and UNDER in text:  # the label with its section, or else whichever says more
+        section, _, label = text.rpartition(UNDER)
+        alone = section if "total" in meanings("part", label) else label
+        return meanings(topic, f"{_FORMULA.sub('', section)} {label}".replace(UNDER, " ")) or meanings(
+            topic, alone
+        )
     text = unmarked(text[:200])
-    if topic == "bank":
-        text = _ASIDE.sub(" ", text).replace("%", " percent ")
-    words = slug(text if topic == "unit" else _ASIDE.sub(" ", text)).split("_")
+    text = text if topic == "unit" else _without_asides(text)
+    words = slug(text.replace("%", " percent ") if topic == "bank" else text).split("_")
     is_spaced_out = all(len(word) == 1 for word in words)
     key = (
         "".join(words) if is_spaced_out else " ".join(word for word in words if word not in _clues()["links"])

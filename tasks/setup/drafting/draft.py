@@ -1,6 +1,6 @@
 """A commented layout for a file: its likeliest table, read once to guess what its figures are."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -175,13 +175,20 @@ def _lines(blocks: Sequence[Figures], labels: dict[str, str], scale: float) -> l
     for block in blocks:
         first = next(other for other in blocks if other.name == block.name)
         if block.sheet is first.sheet:
-            others = [bank for bank in block.entities if meaning("bank", bank) == "other"]
-            cells = block.cells[(block.cells["amount"] != 0) & ~block.cells["bank"].isin(others)]
-            amounts = cells.groupby("line")["amount"].median() / scale
-            rows = block.lines.assign(typical=amounts).query("has_figures").fillna({"typical": 0})
-            for text, row, typical in rows[["label", "row", "typical"]].to_numpy():
-                lines.setdefault((block.name, row, text), Line(text, labels.get(text) or text, typical))
+            for row, line in _lines_of(block, labels, scale):
+                lines.setdefault((block.name, row, line.text), line)
     return list(lines.values())
+
+
+def _lines_of(block: Figures, labels: dict[str, str], scale: float) -> Iterator[tuple[int, Line]]:
+    """Each with its row. Columns of shares and changes say nothing of a line's size or sign."""
+    others = [bank for bank in block.entities if meaning("bank", bank) == "other"]
+    cells = block.cells[(block.cells["amount"].fillna(0) != 0) & ~block.cells["bank"].isin(others)]
+    typical = cells.groupby("line")["amount"].median() / scale
+    firsts = cells.drop_duplicates("line")[["line", "row", "column"]].to_numpy()
+    in_percent = {at for at, row, column in firsts if "%" in as_text(block.sheet.cells.at(row, column))}
+    for at, text, row in block.lines.query("has_figures")[["label", "row"]].itertuples():
+        yield row, Line(text, labels.get(text) or text, typical.get(at, 0), at in in_percent)
 
 
 def _totals(top: TableGuess, blocks: Sequence[Figures], assets: Line | None) -> None:

@@ -55,6 +55,7 @@ class Line:
     text: str
     label: str
     typical: float
+    has_percent_sign: bool = False  # then it was read as a fraction
 
     @property
     def term(self) -> str:
@@ -115,7 +116,7 @@ def chosen_lines(lines: list[Line]) -> dict[str, Line]:
 
 
 def is_percent(key: str, line: Line) -> bool:
-    return line.typical > (1 if key == "ratios.capital_ratio" else 0.3)
+    return not line.has_percent_sign and line.typical > (1 if key == "ratios.capital_ratio" else 0.3)
 
 
 def do_nest(codes: Collection[str]) -> bool:
@@ -172,7 +173,8 @@ def _entries(lines: list[Line], chosen: dict[str, Line], scale: float) -> dict[s
             entries[key] = f"{name} = {toml([sign + line.term])}{line.remark}"
         elif table == "ratios":
             times = float(np.format_float_positional((0.01 if is_percent(key, line) else 1) / scale, 12))
-            entries[key] = f"{name} = {toml({'sum': [line.term], 'times': times})}{line.remark}"
+            ratio = [line.term] if times == 1 else {"sum": [line.term], "times": times}
+            entries[key] = f"{name} = {toml(ratio)}{line.remark}"
     return entries | _loan_entries(lines, chosen)
 
 

@@ -5,6 +5,7 @@ import tomllib
 import pytest
 
 from schemas.patterns import looked_up
+from tasks.setup.drafting.clues import meanings
 from tests.tasks.setup.test_drafting import (
     BANKS,
     LONG,
@@ -13,6 +14,7 @@ from tests.tasks.setup.test_drafting import (
     TITLE,
     book,
     down,
+    semicolons,
     sized,
     taken_by_draft,
 )
@@ -102,3 +104,26 @@ def test_a_unit_is_taken_whole(words, millions):
 def test_a_draft_does_not_take_a_later_files_larger_unit_for_its_own(words):
     _, draft, _ = draft_of(in_unit(words), unit="millions")
     assert looked_up(draft["tables"]["balance_sheet"]["units"], "En miles de millones de pesos") == 1000
+
+
+@pytest.mark.parametrize(("written", "ratio"), [("12,5%", 0.125), ("125,0%", 1.25), ("12,5", 0.125)])
+def test_capital_is_its_sections_total_and_a_ratio_is_a_fraction_once(written, ratio):
+    sections = ["Patrimônio de Referência", "", "", "Ativos Ponderados pelo Risco (RWA)", ""]
+    rows = [
+        ["Instituição", "Data", *sections, "Índice de Basileia (f) = (c) / (e)"],
+        ["", "", "Nível I (a)", "Nível II (b)", "Total (c) = (a) + (b)", "Crédito (d)", "Total (e)", ""],
+        *(
+            [bank, "05/2024", *(by * amount for amount in (80, 20, 100, 700, 800)), written]
+            for bank, by in BANKS.items()
+        ),
+    ]
+    taken, draft, _ = draft_of(semicolons(rows))
+    assert taken.items[["regulatory_capital", "risk_weighted_assets"]].min().tolist() == [100, 800]
+    mapped = draft["accounts"]["ratios"]["capital_ratio"]
+    assert isinstance(mapped, list) == written.endswith("%")
+    assert taken.derived[0]["ratios"]["value"].tolist() == pytest.approx([ratio] * 3)
+
+
+@pytest.mark.parametrize("label", ["Regulatory capital (Tier 1)", "Patrimônio de Referência Nível I"])
+def test_a_tier_is_not_all_of_capital(label):
+    assert meanings("line", label) == {}
