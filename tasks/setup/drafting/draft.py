@@ -16,7 +16,8 @@ from tasks.read.bulletins.search import Search
 from tasks.read.formats.sheets import Member
 from tasks.read.sheet import Options, Unreadable, as_text
 from tasks.setup.drafting.clues import literal, meaning, meanings, toml
-from tasks.setup.drafting.mapping import Line, aggregates_of, chosen_lines, do_nest, is_percent, mapping_text
+from tasks.setup.drafting.line import Line
+from tasks.setup.drafting.mapping import aggregates_of, chosen_lines, do_nest, is_percent, mapping_text
 from tasks.setup.drafting.outline import outline_of
 from tasks.setup.drafting.places import TableGuess, table_of
 from tasks.setup.drafting.shape import Shape, shape_of
@@ -184,11 +185,16 @@ def _lines_of(block: Figures, labels: dict[str, str], scale: float) -> Iterator[
     """Each with its row. Columns of shares and changes say nothing of a line's size or sign."""
     others = [bank for bank in block.entities if meaning("bank", bank) == "other"]
     cells = block.cells[(block.cells["amount"].fillna(0) != 0) & ~block.cells["bank"].isin(others)]
-    typical = cells.groupby("line")["amount"].median() / scale
+    amounts = (cells["amount"] / scale).groupby(cells["line"])
+    typical = amounts.median()
+    totals = amounts.sum()
     firsts = cells.drop_duplicates("line")[["line", "row", "column"]].to_numpy()
     in_percent = {at for at, row, column in firsts if "%" in as_text(block.sheet.cells.at(row, column))}
     for at, text, row in block.lines.query("has_figures")[["label", "row"]].itertuples():
-        yield row, Line(text, labels.get(text) or text, typical.get(at, 0), at in in_percent)
+        yield (
+            row,
+            Line(text, labels.get(text) or text, typical.get(at, 0), totals.get(at, 0), at in in_percent),
+        )
 
 
 def _totals(top: TableGuess, blocks: Sequence[Figures], assets: Line | None) -> None:

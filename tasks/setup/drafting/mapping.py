@@ -1,15 +1,15 @@
 """Guessing a layout's totals and its first mapping, from the figures that its table gives."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from tasks.setup.drafting.clues import known, literal, meaning, meanings, toml
+from tasks.setup.drafting.clues import known, meaning, meanings, toml
+from tasks.setup.drafting.line import Line
+from tasks.setup.drafting.loans import loan_entries, loan_lines
 
 _MOST_LISTED = 150
-_NEAR = 40  # lines between the loans and their parts
 _SUMS_TO = 1e-5  # how near the others' sum a total is
 _WANTED = {
     "balance.total_assets": 'total_assets = ["ASSETS"]',
@@ -48,36 +48,6 @@ def _adds_up(parts: pd.Series, total: float) -> bool:
     return bool(abs(parts.sum() - total) < _SUMS_TO * total and (parts > 0).sum() > 1)
 
 
-@dataclass(frozen=True)
-class Line:
-    """`text` is what it is known by: its code, or its label. `typical` is its median over the banks."""
-
-    text: str
-    label: str
-    typical: float
-    has_percent_sign: bool = False  # then it was read as a fraction
-
-    @property
-    def term(self) -> str:
-        return literal(self.text)
-
-    @property
-    def sign(self) -> str:
-        """A line that the file gives as negative, as it may credits and provisions, is subtracted."""
-        return "-" if self.typical < 0 else ""
-
-    @property
-    def is_code(self) -> bool:
-        return self.label != self.text
-
-    def is_under(self, other: "Line") -> bool:
-        return self.is_code and self != other and self.text.startswith(other.text.rstrip("0."))
-
-    @property
-    def remark(self) -> str:
-        return f"  # {self.label}" if self.is_code else ""
-
-
 def chosen_lines(lines: list[Line]) -> dict[str, Line]:
     """For each key of a mapping, the first of the lines with the likeliest label."""
     ranked = [
@@ -87,32 +57,7 @@ def chosen_lines(lines: list[Line]) -> dict[str, Line]:
     for _, at, key in sorted(ranked):
         chosen.setdefault(key, lines[at])
     chosen = {key: chosen[key] for key in known("line") if key in chosen and not key.startswith("loans.")}
-
-    def called(*keys: str) -> list[int]:
-        return sorted({at for _, at, key in ranked if key in keys})
-
-    size = next((key for key in ("loans.gross", "loans.net", "loans.book") if called(key)), None)
-    if not size:
-        return chosen
-    book = max(called(size), key=lambda at: lines[at].typical)
-    chosen[size] = lines[book]
-    reserves = [at for at in called("loans.reserve") if at > book and lines[at].typical < 0]
-    parts = {
-        "provisions": called("loans.provisions") + reserves,
-        "nonperforming": called("loans.nonperforming"),
-    }
-    for part, candidates in parts.items():
-        is_chart = lines[book].is_code and any(lines[at].is_under(lines[book]) for at in range(len(lines)))
-        near = [
-            at
-            for at in candidates
-            if (lines[at].is_under(lines[book]) if is_chart else abs(at - book) < _NEAR)
-        ]
-        if near:
-            chosen[f"loans.{part}"] = lines[
-                min(near, key=lambda at: (lines[at].typical >= 0, abs(at - book)))
-            ]
-    return chosen
+    return chosen | loan_lines(lines)
 
 
 def is_percent(key: str, line: Line) -> bool:
@@ -175,31 +120,4 @@ def _entries(lines: list[Line], chosen: dict[str, Line], scale: float) -> dict[s
             times = float(np.format_float_positional((0.01 if is_percent(key, line) else 1) / scale, 12))
             ratio = [line.term] if times == 1 else {"sum": [line.term], "times": times}
             entries[key] = f"{name} = {toml(ratio)}{line.remark}"
-    return entries | _loan_entries(lines, chosen)
-
-
-def _loan_entries(lines: list[Line], chosen: dict[str, Line]) -> dict[str, str]:
-    book = chosen.get("loans.gross") or chosen.get("loans.net") or chosen.get("loans.book")
-    if not book or ("loans.net" in chosen and "loans.provisions" not in chosen):
-        return {}
-    terms = {"gross": [book.term]}
-    for part in ("nonperforming", "provisions"):
-        if line := chosen.get(f"loans.{part}"):
-            earlier = lines[: lines.index(line)]
-            section = book if book in earlier else earlier[-1] if earlier else None
-            is_repeated = (
-                section and sum(other.term.casefold() == line.term.casefold() for other in lines) > 1
-            )
-            terms[part] = [line.sign + (f"{section.term} > " if section and is_repeated else "") + line.term]
-    provisions = chosen.get("loans.provisions")
-    if provisions and ("loans.net" in chosen or ("loans.book" in chosen and provisions.is_under(book))):
-        terms["gross"] += terms["provisions"]
-    entries = {
-        f"loans.{part}": f"{part} = {toml(terms[part])}{chosen.get(f'loans.{part}', book).remark}"
-        for part in terms
-    }
-    if "loans.gross" not in chosen:
-        entries["loans.basis"] = (
-            'basis = "estimated"  # until you have checked that gross is before provisions'
-        )
-    return entries
+    return entries | loan_entries(lines, chosen)
