@@ -17,7 +17,14 @@ from tasks.read.formats.sheets import Member
 from tasks.read.sheet import Options, Unreadable, as_text
 from tasks.setup.drafting.clues import literal, meaning, meanings, toml
 from tasks.setup.drafting.line import Line
-from tasks.setup.drafting.mapping import aggregates_of, chosen_lines, do_nest, is_percent, mapping_text
+from tasks.setup.drafting.mapping import (
+    aggregates_of,
+    chosen_lines,
+    do_nest,
+    is_percent,
+    mapping_text,
+    other_lines,
+)
 from tasks.setup.drafting.outline import outline_of
 from tasks.setup.drafting.places import TableGuess, table_of
 from tasks.setup.drafting.shape import Shape, shape_of
@@ -76,7 +83,7 @@ def drafted(
         banks = dict.fromkeys(bank for block in blocks for bank in block.cells["bank"].dropna().unique())
         if totals := [literal(bank) for bank in banks if meaning("bank", bank) == "total"]:
             top.set("totals", totals, "GUESS: these are not banks")
-        return _text(main, top, {"ratios": table}, [])
+        return _text(main, top, {"ratios": table}, ["", *other_lines(lines, chosen.values())])
     if blocks:
         _totals(top, [block for block in blocks if block.name == _MAIN], chosen.get("balance.total_assets"))
     if chosen and not main.merit[1] and len(tables) == 1:
@@ -171,14 +178,20 @@ def _has_copies(blocks: Sequence[Figures]) -> bool:
 
 
 def _lines(blocks: Sequence[Figures], labels: dict[str, str], scale: float) -> list[Line]:
-    """Of the first sheet of each table. A label that it has twice comes twice."""
+    """Of the first sheet of each table, where a label may come twice, and then those that it lacks."""
     lines: dict[tuple[str, int, str], Line] = {}
     for block in blocks:
         first = next(other for other in blocks if other.name == block.name)
         if block.sheet is first.sheet:
             for row, line in _lines_of(block, labels, scale):
                 lines.setdefault((block.name, row, line.text), line)
-    return list(lines.values())
+    seen = {line.text for line in lines.values()}
+    later = []
+    for block in blocks:
+        if texts := set(block.lines.loc[block.lines["has_figures"], "label"]) - seen:
+            later += [line for _, line in _lines_of(block, labels, scale) if line.text in texts]
+            seen |= texts
+    return [*lines.values(), *later]
 
 
 def _lines_of(block: Figures, labels: dict[str, str], scale: float) -> Iterator[tuple[int, Line]]:

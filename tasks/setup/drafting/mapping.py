@@ -94,7 +94,17 @@ def mapping_text(lines: list[Line], chosen: dict[str, Line], scale: float, is_ne
             '# accounts = { "CASH" = 0.0, "GOVERNMENT BONDS" = 0.0 }',
             "",
         ]
-    others = [line for line in lines if line not in chosen.values()]
+    unmapped = [key for key in chosen if key.startswith("loans.") and "loans.gross" not in entries]
+    if unmapped:
+        net = toml(chosen["loans.net"].term)
+        text += [f"# The loans are not mapped: {net} is net, and no line of its provisions was seen.", ""]
+    return text + other_lines(lines, [line for key, line in chosen.items() if key not in unmapped])
+
+
+def other_lines(lines: list[Line], mapped: Collection[Line]) -> list[str]:
+    """As comments. A label that comes twice is listed once."""
+    others = [line for line in lines if line not in mapped]
+    text = []
     largest = set(sorted(others, key=lambda line: -abs(line.typical))[:_MOST_LISTED])
     if others:
         which = (

@@ -6,6 +6,7 @@ import pytest
 
 from schemas.patterns import looked_up
 from tasks.setup.drafting.clues import meanings
+from tests.tasks.read.samples import as_xlsx
 from tests.tasks.setup.test_drafting import (
     BANKS,
     LONG,
@@ -127,3 +128,16 @@ def test_capital_is_its_sections_total_and_a_ratio_is_a_fraction_once(written, r
 @pytest.mark.parametrize("label", ["Regulatory capital (Tier 1)", "Patrimônio de Referência Nível I"])
 def test_a_tier_is_not_all_of_capital(label):
     assert meanings("line", label) == {}
+
+
+def test_a_file_of_ratios_lists_those_that_it_does_not_map():
+    rows = [[bank, 12.5, 1.5] for bank in BANKS]
+    _, _, text = draft_of(book(*TITLE, ["Entidad", "Índice de solvencia", "Rentabilidad"], *rows))
+    assert '#   "Rentabilidad"' in text
+
+
+def test_a_line_that_only_a_later_sheet_has_is_listed():
+    sheets = {bank: [*TITLE, ["Concepto", "Saldo"], *down(SPANISH, [size])] for bank, size in BANKS.items()}
+    sheets["Beta"][-4][0] = "Bienes adjudicados"
+    _, _, text = draft_of(as_xlsx(sheets))
+    assert '#   "Bienes adjudicados"' in text

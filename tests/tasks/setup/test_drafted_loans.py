@@ -93,3 +93,17 @@ def test_a_charts_provisions_are_those_under_its_loans():
 
     taken, _, text = draft_of(sheet(lines, ("Cuenta", "Nombre cuenta")))
     assert totals_of(taken) == [2235, 235, 135], text
+
+
+def test_net_loans_with_no_provisions_are_listed_and_not_taken_for_gross():
+    def lines(good, late, sued, held):
+        return [
+            ("Cartera de créditos, neto de provisiones", good),
+            ("Cartera vencida", late),
+            ("Provisiones", 9),
+        ]
+
+    _, draft, text = draft_of(sheet(lines))
+    assert "loans" not in draft["accounts"]
+    assert "is net, and no line of its provisions was seen" in text
+    assert all(f'#   "{label}"' in text for label, _ in lines(*MIXES[0]))
