@@ -84,25 +84,26 @@ def near_names(filed: Filed, names: BankNames, known: Collection[str]) -> list[F
         for row in pd.concat(firsts).to_dict("records")[::-1]
         if (bank := names.resolve(row["bank"])) not in known
     }
-    # A bulletin's table tells its own banks apart.
-    of_bulletin = set(map(names.resolve, firsts[0]["bank"])) if "kind_of_bank" in filed.rows else set()
-    is_one_table = bool(of_bulletin) and filed.rows["period"].nunique() == 1
     by_slip = defaultdict[object, list[str]](list)
     findings = []
     for bank in (*sorted(known), *sorted(new, key=lambda bank: new[bank]["row"])) if new else ():
         slips = set(_slips(bank))
         other = min((by_slip[slip][0] for slip in slips if slip in by_slip), default=None)
-        if (
-            bank in new
-            and other
-            and not (is_one_table and other in of_bulletin)
-            and names.namesake(other) != bank
-        ):
+        if bank in new and other and names.namesake(other) != bank and not _are_two(filed, bank, other):
             note = message("validate.near_name", bank=bank, other=other)
             findings.append(finding_at(new[bank], "warning", note))
         for slip in slips:
             by_slip[slip].append(bank)
     return findings
+
+
+def _are_two(filed: Filed, bank: str, other: str) -> bool:
+    """A bulletin that gives the same figure for both has told them apart."""
+    if "kind_of_bank" not in filed.rows:
+        return False
+    figure = [name for name in filed.form.row_key if name != "bank"]
+    rows = filed.rows[filed.rows["owner"].isin([bank, other])]
+    return bool(rows.drop_duplicates(["owner", *figure]).duplicated(figure).any())
 
 
 def shared_names(filed: Filed, names: BankNames) -> list[Finding]:

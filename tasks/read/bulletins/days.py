@@ -24,6 +24,7 @@ _WRITTEN_DATE = re.compile(
 )
 _OF_PRINTING = re.compile(
     r"actualiz|atualiz|publica(do|c)|impres|genera(do|c)|emi(tid|si)|updat|print|publish|revis"
+    r"|export|descarg|download|consulta"
 )
 _PROVISIONAL = re.compile(
     r"\s*(\((p|r|e|(prel|provis|revis|estim)\w*)\.?\)|\b(prel|provis|revis)[a-z]*\b\.?)", re.IGNORECASE

@@ -121,7 +121,7 @@ def _columns(reader: Reader, table: Table, labels: dict[str, Labels]) -> Positio
     if table.amount:
         block.column("amount", table.amount)
         is_named &= np.array([bool(header) and matches(table.amount, header) for header in block.headers])
-    elif labels["line"].along == "rows":
+    elif labels["line"].along == "rows" and any(block.headers[max(labels["line"].columns) + 1 :]):
         is_named[: max(labels["line"].columns)] = False
     for place in labels.values():
         is_named[place.columns] = False

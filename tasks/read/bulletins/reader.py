@@ -52,7 +52,11 @@ def read_bulletin(
             if search.standing_for(first):
                 return _Assembly(name, search).bulletin()
         except Unreadable as refusal:
-            note = refusal.finding.message + message("layout.was_read_by", layout=name)
+            note = refusal.finding.message
+            if note.key == "read.ambiguous":
+                note += message("layout.settle_for_all", layout=name)
+            else:
+                note += message("layout.was_read_by", layout=name)
             refusal.finding = replace(refusal.finding, message=note)
             raise
         stops += [Stop(name, key, misfit) for key, misfit in search.stops(first)]

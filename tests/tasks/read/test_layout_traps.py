@@ -147,3 +147,20 @@ def test_a_bank_that_was_split_is_not_a_renaming(other):
     rows = [MAY, ["Rubro", "Norte (antes Alfa)", other], ["Activo", 5, 2]]
     result = read({"": rows}, table, 'formerly = "*(antes {*})"')
     assert (len(accounts(result)), told(result)) == (2, "")
+
+
+def test_a_slip_in_one_of_a_banks_rows_is_told():
+    rows = [MAY, ["Banco", "Rubro", "Saldo"], ["Ceibo", "Activo", 5], ["Ceibo.", "Pasivo", 4]]
+    table = 'header = ["Banco"]\nbank = "Banco"\nperiod = "title"\naccount = "Rubro"\namount = "Saldo"'
+    assert "Ceibo." in told(read({"": rows}, table))
+
+
+def test_labels_in_the_last_column_and_a_date_of_export():
+    rows = [MAY, ["Exported: 2021-07-27"], ["Alfa", "Rubro"], [5, "Activo"]]
+    assert accounts(read({"": rows}, ACROSS)) == {("2024-05", "Alfa", "Activo"): 5}
+
+
+def test_an_ambiguous_number_names_the_layouts_key():
+    text = "Mayo de 2024\nRubro;Alfa\nActivo;10.000\n"
+    assert "decimal or dates at the top" in told(read(text, ACROSS))
+    assert list(accounts(read(text, ACROSS, 'decimal = ","')).values()) == [10000]
