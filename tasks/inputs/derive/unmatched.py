@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,33 +13,40 @@ from tasks.inputs.derive.books import Books
 from tasks.text.messages import listed, message
 
 
+@dataclass
+class _Gap:
+    """The accounts that one key of a chart lacks, and where."""
+
+    accounts: set[str] = field(default_factory=set)
+    periods: set[str] = field(default_factory=set)
+    banks: set[str] = field(default_factory=set)
+
+
 def unmatched_findings(every_books: Iterable[Books]) -> list[Finding]:
     """One for each chart and key, under the last period concerned."""
-    accounts: dict[tuple[str | None, str, bool], set[str]] = defaultdict(set)
-    periods: dict[tuple[str | None, str, bool], set[str]] = defaultdict(set)
-    banks: dict[tuple[str | None, str, bool], set[str]] = defaultdict(set)
+    gaps: dict[tuple[str | None, str, bool], _Gap] = defaultdict(_Gap)
     filers: dict[tuple[str | None, str], set[str]] = defaultdict(set)  # by layout and period
     for books in every_books:
         for period, of_period in books.filings.groupby("period")["bank"]:
             filers[books.layout, period].update(of_period.tolist())
         for key, is_lost, account, concerned in _unmatched(books):
-            accounts[books.layout, key, is_lost].add(account)
-            periods[books.layout, key, is_lost].update(books.filings["period"][concerned].unique())
-            banks[books.layout, key, is_lost].update(books.filings["bank"][concerned].unique())
+            gap = gaps[books.layout, key, is_lost]
+            gap.accounts.add(account)
+            gap.periods.update(books.filings["period"][concerned].unique())
+            gap.banks.update(books.filings["bank"][concerned].unique())
     findings = []
-    for (layout, key, is_lost), lacking in accounts.items():
-        months = sorted(periods[layout, key, is_lost])
-        names = listed(f'"{account}"' for account in sorted(lacking))
+    for (layout, key, is_lost), gap in gaps.items():
+        months = sorted(gap.periods)
+        names = listed(f'"{account}"' for account in sorted(gap.accounts))
         setting = f"accounts.{key}"
-        some = banks[layout, key, is_lost]
-        if all(filers[layout, month] <= some for month in months):
+        if all(filers[layout, month] <= gap.banks for month in months):
             note = message("inputs.unmatched", setting=setting, accounts=names, periods=listed(months))
         else:  # the others follow another variant of the chart
             note = message(
                 "inputs.unmatched_in_some",
                 setting=setting,
                 accounts=names,
-                banks=listed(sorted(some)),
+                banks=listed(sorted(gap.banks)),
                 periods=listed(months),
             )
         note += message("inputs.unmatched_is_lost") if is_lost else message("inputs.unmatched_is_zero")

@@ -140,9 +140,11 @@ def _columns(reader: Reader, table: Table, labels: dict[str, Labels]) -> Positio
 def _of_another_statement(reader: Reader, labels: dict[str, Labels], is_named: Flags) -> Flags:
     """Liabilities may stand beside assets: under the same headers again, past their own column of labels."""
     line = labels["line"]
+    if line.along != "rows":
+        return np.zeros_like(is_named)
     across = [place.texts for place in labels.values() if place.along == "columns"]
     keys = pd.concat(across or [pd.Series(reader.block.headers)], axis=1).fillna("").agg("|".join, axis=1)
-    if line.along != "rows" or not keys[is_named].duplicated().any():
+    if not keys[is_named].duplicated().any():
         return np.zeros_like(is_named)
     cells = reader.block.sheet.cells[reader.body]
     words = cells.each(words_in, object)

@@ -46,13 +46,13 @@ def _candidates(term: str, labels: tuple[str, ...], has_figures: tuple[bool, ...
         if whole := [line for line in lines(choice) if has_figures[line]]:
             return [(-1, line) for line in whole]
         *sections, label = f" {choice}".split(UNDER)
+        if not sections:
+            continue
         after = -1
         for section in filter(str.strip, sections):
             after = next((line for line in lines(section) if line > after), len(labels))
         end = _end_of_section(labels, after)
-        if sections and (
-            under := [line for line in lines(label) if after < line < end and has_figures[line]]
-        ):
+        if under := [line for line in lines(label) if after < line < end and has_figures[line]]:
             return [(after, under[0])]
     return []
 
