@@ -23,7 +23,9 @@ from flows.commands.options import (
     Lang,
     Month,
     Only,
+    OnlySheet,
     Period,
+    ReadAs,
     Root,
     Series,
     marts_of,
@@ -108,6 +110,8 @@ def check(
     series: Series = None,
     decimal: Decimal = None,
     dates: Dates = None,
+    sheet: OnlySheet = None,
+    form: ReadAs = None,
     mapping: Annotated[
         bool, typer.Option("--mapping", help="Show what was taken from where, and what was left unmapped.")
     ] = False,
@@ -115,7 +119,7 @@ def check(
     """Read and validate files, and store nothing. It needs no workspace, but uses one's settings."""
     from flows.commands import ingest as loading
 
-    options = reading_options(bank, series, decimal, dates)
+    options = reading_options(bank, series, decimal, dates, sheet, form)
     raise typer.Exit(loading.check(paths, options, workspace_if_any(context, root), mapping))
 
 
@@ -153,6 +157,8 @@ def ingest(
     series: Series = None,
     decimal: Decimal = None,
     dates: Dates = None,
+    sheet: OnlySheet = None,
+    form: ReadAs = None,
     replace: Annotated[
         bool, typer.Option("--replace", help="Accept a correction that drops most rows.")
     ] = False,
@@ -160,9 +166,9 @@ def ingest(
     """Load files into the warehouse. The next run publishes them."""
     from flows.commands import ingest as loading
 
-    options = reading_options(bank, series, decimal, dates)
-    if not paths and (options.bank or options.series or options.decimal or options.dates):
-        raise UsageError("--bank, --series, --decimal and --dates describe particular files. Name them.")
+    options = reading_options(bank, series, decimal, dates, sheet, form)
+    if not paths and any((bank, series, decimal, dates, sheet, form)):
+        raise UsageError("Options such as --bank and --decimal describe particular files. Name them.")
     raise typer.Exit(loading.ingest(paths or [], options, replace, workspace_of(context, root)))
 
 

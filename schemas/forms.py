@@ -269,9 +269,24 @@ class Prices(pa.DataFrameModel):
     price: float = column("The closing price, adjusted for splits; zero or less ends the series")
     market_cap: float = column("The market value of its equity", nullable=True, ge=0)
     shares: float = column("Shares outstanding", nullable=True, ge=0)
+    traded_price: float = column(
+        "The close before adjusting for dividends, where price is so adjusted", nullable=True
+    )
 
     class Config:
         name = "prices"
+        unique = ("date", "bank")
+
+
+class Shares(pa.DataFrameModel):
+    """One row a listed bank's count of shares, which holds until the next."""
+
+    date: pd.Timestamp = column("The first day on which it holds", cell="date")
+    bank: str = column("The bank's identifier", cell="name")
+    shares: float = column("Shares outstanding, adjusted for splits as its prices are", gt=0)
+
+    class Config:
+        name = "shares"
         unique = ("date", "bank")
 
 
@@ -369,6 +384,7 @@ FORMS = {
         Form(Positions, replaced_whole=True, amounts=("value",)),
         Form(Interbank, replaced_whole=True, subject="lender"),
         Form(Prices, replaced_whole=False),
+        Form(Shares, replaced_whole=False),
         Form(Series, replaced_whole=False, subject="series"),
     )
 }

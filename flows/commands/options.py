@@ -37,6 +37,11 @@ class DateOrder(StrEnum):
     mdy = "mdy"
 
 
+class WideForm(StrEnum):
+    prices = "prices"
+    series = "series"
+
+
 Root = Annotated[
     Path | None,
     typer.Option(
@@ -57,6 +62,10 @@ Decimal = Annotated[
 ]
 Dates = Annotated[
     DateOrder | None, typer.Option(help="The order of day and month, if the file leaves it in doubt.")
+]
+OnlySheet = Annotated[str | None, typer.Option(metavar="NAME", help="Read only this sheet of a workbook.")]
+ReadAs = Annotated[
+    WideForm | None, typer.Option("--as", help="What a table with a column a bank, or a series, holds.")
 ]
 
 
@@ -83,7 +92,12 @@ def marts_of(context: typer.Context, root: Path | None) -> "Workspace":
 
 
 def reading_options(
-    bank: str | None, series: str | None, decimal: DecimalMark | None, dates: DateOrder | None
+    bank: str | None,
+    series: str | None,
+    decimal: DecimalMark | None,
+    dates: DateOrder | None,
+    sheet: str | None = None,
+    form: WideForm | None = None,
 ) -> "Options":
     from tasks.read.sheet import Options
 
@@ -91,6 +105,13 @@ def reading_options(
         raise UsageError("Give --bank for a bank's file or --series for a series, not both.")
     if any(name is not None and not (name.strip() and name.isprintable()) for name in (bank, series)):
         raise UsageError("--bank and --series need a name, in printable characters.")
+    if (form == WideForm.series and bank) or (form == WideForm.prices and series):
+        raise UsageError("--bank goes with --as prices, and --series with --as series.")
     return Options(
-        bank and bank.strip(), series and series.strip(), decimal and decimal.value, dates and dates.value
+        bank and bank.strip(),
+        series and series.strip(),
+        decimal and decimal.value,
+        dates and dates.value,
+        sheet,
+        form and form.value,
     )

@@ -29,6 +29,8 @@ class Options:
     series: str | None = None
     decimal: str | None = None  # "," or "."
     dates: str | None = None  # "dmy" or "mdy"
+    sheet: str | None = None  # the only one to read
+    form: str | None = None  # "prices" or "series", for a table with a date and columns of figures
 
     def as_text(self) -> str:
         return json.dumps({name: value for name, value in asdict(self).items() if value is not None})

@@ -20,10 +20,14 @@ LANGUAGES = ("en", "es")
 
 
 def word_files() -> list[Traversable]:
-    """The shared ones, and the `words.toml` of each stage and model."""
+    """The shared ones, and the `words.toml` of each stage, model and reader."""
     tasks = files("tasks")
     shared = (tasks / "text" / "words").iterdir()
-    owned = (folder / "words.toml" for folder in (*tasks.iterdir(), *(tasks / "models").iterdir()))
+    owned = (
+        folder / "words.toml"
+        for parent in (tasks, tasks / "models", tasks / "read")
+        for folder in parent.iterdir()
+    )
     return [file for file in (*shared, *owned) if file.name.endswith(".toml") and file.is_file()]
 
 

@@ -18,7 +18,8 @@ from tasks.read.bulletins.places import Labels, constant
 from tasks.read.bulletins.units import unit_of
 from tasks.read.sheet import Sheet, Unreadable, as_text, column_letters, is_error, quoted
 from tasks.read.values.cells import Cell
-from tasks.read.values.conventions import Candidate, settle_numbers
+from tasks.read.values.conventions import Candidate
+from tasks.read.values.decimal_mark import settle_numbers
 from tasks.read.values.numbers import is_missing, read_numbers
 from tasks.text.messages import message
 

@@ -18,7 +18,8 @@ from tasks.read.bulletins.blocks import Block, Misfit, Progress
 from tasks.read.bulletins.days import day_in_title, over_year_end, unqualified
 from tasks.read.sheet import Options, as_text, column_letters, is_error, mapped, quoted
 from tasks.read.values.cells import Cell, Cells
-from tasks.read.values.conventions import Candidate, settle_dates
+from tasks.read.values.conventions import Candidate
+from tasks.read.values.date_order import settle_dates
 from tasks.read.values.dates import as_timestamps, read_dates
 from tasks.read.values.numbers import is_missing, read_number
 from tasks.text.messages import listed, message

@@ -28,8 +28,10 @@ from tasks.read.sheet import (
 from tasks.read.tables.body import data_rows
 from tasks.read.tables.headers import Arrangement, series_name
 from tasks.read.values.cells import Cell, Cells
-from tasks.read.values.conventions import Candidate, settle_dates, settle_numbers, taken_for_months
+from tasks.read.values.conventions import Candidate
+from tasks.read.values.date_order import settle_dates, taken_for_months
 from tasks.read.values.dates import as_periods, as_timestamps, read_date, read_dates
+from tasks.read.values.decimal_mark import settle_numbers
 from tasks.read.values.numbers import is_missing, read_numbers
 from tasks.text.messages import listed, message
 
