@@ -283,7 +283,7 @@ class Shares(pa.DataFrameModel):
 
     date: pd.Timestamp = column("The first day on which it holds", cell="date")
     bank: str = column("The bank's identifier", cell="name")
-    shares: float = column("Shares outstanding, adjusted for splits as its prices are", gt=0)
+    shares: float = column("Shares outstanding, adjusted for splits as its prices are", ge=0)
 
     class Config:
         name = "shares"

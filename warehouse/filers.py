@@ -14,7 +14,8 @@ def read_filers(connection: Connection) -> pd.DataFrame:
     """
     sql = f"""
         SELECT period, owner AS bank, form, min(status) AS status, arg_max(layout, file_id) AS layout
-        FROM live_filings WHERE form NOT IN ('banks', 'prices', 'series') AND owner IS NOT NULL GROUP BY ALL
+        FROM live_filings WHERE form NOT IN ('banks', 'prices', 'shares', 'series') AND owner IS NOT NULL
+        GROUP BY ALL
         UNION SELECT strftime(date, '%Y-%m'), bank, 'prices', 'loaded', NULL
         FROM ({form_sql(FORMS["prices"])})
         ORDER BY ALL
@@ -26,7 +27,7 @@ def read_bulletins(connection: Connection) -> pd.DataFrame:
     """The period, file_id and bank of each statement that a layout read, even if it was then rejected."""
     sql = """
         SELECT DISTINCT period, file_id, owner AS bank FROM live_filings
-        WHERE layout IS NOT NULL AND form NOT IN ('banks', 'prices', 'series', 'ratios')
+        WHERE layout IS NOT NULL AND form NOT IN ('banks', 'prices', 'shares', 'series', 'ratios')
         AND owner IS NOT NULL AND period IS NOT NULL
     """
     return connection.execute(sql).df().astype({"period": "str", "bank": "str"})

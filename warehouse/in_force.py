@@ -204,7 +204,7 @@ def read_merged_filings(connection: Connection) -> pd.DataFrame:
         SELECT file, form, owner AS bank, spellings, list(period ORDER BY period) AS periods FROM (
             SELECT file_id, file, form, owner, period,
                    list(subject ORDER BY subject) AS spellings
-            FROM live_filings WHERE status = 'loaded' AND form NOT IN ('banks', 'prices', 'series')
+            FROM live_filings WHERE status = 'loaded' AND form NOT IN ('banks', 'prices', 'shares', 'series')
             GROUP BY ALL HAVING count(*) > 1
         ) GROUP BY ALL ORDER BY ALL
         """

@@ -69,5 +69,7 @@ def test_every_liquidity_line_is_its_own_term():
 
 @pytest.mark.parametrize("form", FORMS)
 def test_no_header_means_two_columns_of_one_form(form):
-    words = [word for column in FORMS[form].columns for word in set(header_words(column.name))]
+    """A close is the price, or the traded price where an adjusted close stands beside it."""
+    columns = [name for name in FORMS[form].table.column_names if name != "traded_price"]
+    words = [word for name in columns for word in set(header_words(name))]
     assert len(words) == len(set(words))

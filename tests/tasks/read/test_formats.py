@@ -35,7 +35,11 @@ ROWS = {
     ],
     "positions": [[MAY, "ANDINO", "Gold", 25.0], [MAY, "ANDINO", "EUR/USD", -12.5]],
     "interbank": [[MAY, "ANDINO", "Ñuca", 40.0], [MAY, "Ñuca", "ANDINO", 0.25]],
-    "prices": [[DAY, "ANDINO", 12.5, 1250.0, 100.0], [date(2024, 6, 3), "ANDINO", 12.75, None, None]],
+    "prices": [
+        [DAY, "ANDINO", 12.5, 1300.0, 100.0, 13.0],
+        [date(2024, 6, 3), "ANDINO", 12.75, None, None, None],
+    ],
+    "shares": [[DAY, "ANDINO", 100.0], [DAY, "Ñuca", 2.5]],
     "series": [[DAY, "m2", 7100.0], [DAY, "Oil", -1.5]],
 }
 SPANISH = {
@@ -49,7 +53,8 @@ SPANISH = {
     "liquidity": "Período,Institución,Línea,Monto (USD),Desde,Hasta,Valor de la garantía",
     "positions": "Período,Banco,Instrumento,Valor",
     "interbank": "Período,Prestamista,Prestatario,Monto",
-    "prices": "Fecha,Banco,Precio,Capitalización,Acciones",
+    "prices": "Fecha,Banco,Precio ajustado,Capitalización,Acciones,Cierre",
+    "shares": "Fecha,Banco,Acciones en circulación",
     "series": "Fecha,Serie,Valor",
 }
 

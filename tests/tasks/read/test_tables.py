@@ -161,7 +161,7 @@ def test_a_table_that_does_not_say_whose_it_is():
     assert read("date,value\n2024-05-31,2", name="in/oil.csv").rows[0][1] == "oil"
     assert read("date,value\n2024-05-31,2", series="M2").rows[0][1] == "m2"
     assert read("date,price\n2024-05-31,2", bank="A").forms == {
-        "prices": [[date(2024, 5, 31), "A", 2, None, None]]
+        "prices": [[date(2024, 5, 31), "A", 2, None, None, None]]
     }
     assert read("period,borrower,amount\n2024-05,B,2", bank="A").rows == [[MAY, "A", "B", 2]]
     assert "has no column bank" in read("period,item,amount\n2024-05,equity,2").errors[0]
