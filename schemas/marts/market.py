@@ -42,6 +42,27 @@ class MarketVarBacktest(EntityResult):
         unique = (*ENTITY_KEY, "method", "confidence")
 
 
+class SharePrices(EntityResult):
+    """One row a listed bank, even if its prices are unfit for the model."""
+
+    trading_date: pd.Timestamp = column("The last day on which its price moved")
+    price: float = column("Its last price", gt=0)
+    share_of_peak: float = column(
+        "That price over the highest of the three months before it; 0 if it was then quoted at zero",
+        ge=0,
+        le=1,
+    )
+    idle_days: float = column(
+        "Days from trading_date to the market's last price; NULL if it did not trade daily",
+        nullable=True,
+        ge=0,
+    )
+
+    class Config:
+        name = "share_prices"
+        unique = ENTITY_KEY
+
+
 class Volatility(EntityResult):
     """One row an entity: the model of its daily log returns, in percent. A pool is one big bank."""
 

@@ -28,6 +28,7 @@ class Watchlist(Section):
     survival_horizon: Annotated[float, Field(ge=0)]
     liquidity_distance: Annotated[float, Field(ge=0)]
     resistance: Annotated[float, Field(ge=0)]
+    price_collapse: Share
     distance_to_distress: float
 
 

@@ -1,6 +1,6 @@
 """Each listed bank's prices and market value, checked; and a pool's, as one big bank."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,8 +10,9 @@ from aguante.arrays import Amounts, Fractions, ratio
 from aguante.market.garch import FEWEST_RETURNS
 from aguante.monthly import held, months_of
 from schemas.messages import Message
-from tasks.models.base.inputs import Inputs, positions_by
+from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
+from tasks.models.cca.quotes import Quotes
 from tasks.models.shared.daily_series import Days, barely_moves, days_of, resumptions, unfit
 from tasks.text.messages import message
 
@@ -35,42 +36,32 @@ class Listing:
         return np.diff(np.log(self.price))
 
 
-def listings_of(inputs: Inputs, log: ModelLog) -> dict[str, Listing]:
+def listings_of(inputs: Inputs, log: ModelLog, by_bank: Mapping[str, Quotes]) -> dict[str, Listing]:
     """Skips the banks whose prices will not do."""
-    rows = inputs.forms["prices"]
     listings = {}
-    by_bank = positions_by(rows["bank"])
-    days = days_of(rows["date"])
-    price = rows["price"].to_numpy()
-    stated = rows["market_cap"].fillna(rows["price"] * rows["shares"]).to_numpy()
-    for bank in log.banks:
-        at = by_bank.get(bank, np.empty(0, np.intp))
-        at = at[np.logical_or.accumulate(price[at] > 0)]  # zeros before a listing are no prices
-        if len(ends := np.flatnonzero(price[at] <= 0)):
-            note = message("cca.series_ends", day=days[at[ends[0]]], price=price[at[ends[0]]])
-            log.note("warning", note, rows.iloc[at[ends[0]]])
-            at = at[: ends[0]]
-        outcome = _listing(inputs, days[at], price[at], stated[at]) if len(at) else message("cca.no_prices")
+    for bank, quotes in by_bank.items():
+        outcome = _listing(inputs, quotes)
         if isinstance(outcome, Message):
             log.skip(bank, outcome)
         else:
             listings[bank] = outcome
-            for position, note in _oddities(inputs, outcome, stated[at]):
-                log.note("warning", note, rows.iloc[at[position]])
+            for position, note in _oddities(inputs, outcome, quotes.stated):
+                log.note("warning", note, inputs.forms["prices"].iloc[quotes.rows[position]])
     return listings
 
 
-def _listing(inputs: Inputs, days: Days, price: Amounts, stated: Amounts) -> Listing | Message:
+def _listing(inputs: Inputs, quotes: Quotes) -> Listing | Message:
     settings = inputs.settings.cca
+    days, traded, stated = quotes.days, quotes.traded, quotes.stated
     is_stated = stated > 0
     if problem := unfit(days, days_of([inputs.closing]), FEWEST_RETURNS, message("cca.its_prices")):
         return problem
     if not is_stated.any() or inputs.month - months_of(days[is_stated][-1]) > settings.max_age_months:
         return message("cca.no_market_value", months=settings.max_age_months)
-    shares = held(np.where(is_stated, stated / price, np.nan))
-    equity = np.where(is_stated, stated, price * shares)
-    weight = np.where(np.isnan(equity), price * shares[is_stated][0], equity)
-    listing = Listing(days, price, equity, weight, not is_stated[-1])
+    shares = held(np.where(is_stated, stated / traded, np.nan))
+    equity = np.where(is_stated, stated, traded * shares)
+    weight = np.where(np.isnan(equity), traded * shares[is_stated][0], equity)
+    listing = Listing(days, quotes.price, equity, weight, not is_stated[-1])
     return barely_moves(listing.returns, settings.garch_window) or listing
 
 

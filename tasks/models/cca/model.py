@@ -9,12 +9,12 @@ from scipy.special import ndtr
 from aguante.arrays import Amounts, Fractions, ratio
 from aguante.market import ewma_beta, lagged_correlations, lrmes, srisk
 from aguante.monthly import months_of
-from schemas.marts.market import Cca, CcaDaily, NplCorrelation, SystemicRisk, Volatility
+from schemas.marts.market import Cca, CcaDaily, NplCorrelation, SharePrices, SystemicRisk, Volatility
 from schemas.periods import latest_due, month_number, shift
 from schemas.settings.sections import Settings
 from tasks.models.base.declaration import Model, Need, TablesAndView
 from tasks.models.base.entities import Entities
-from tasks.models.base.headlines import Headline, Signal
+from tasks.models.base.headlines import Headline, Signal, highest_first
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Rows, Tables, stacked
@@ -22,8 +22,9 @@ from tasks.models.cca.barriers import ITEMS, Barriers
 from tasks.models.cca.contingent_claims import MarketView, solve_claims
 from tasks.models.cca.garch import fit_volatilities
 from tasks.models.cca.listings import QUARTER_DAYS, Listing, big_bank, listings_of
+from tasks.models.cca.quotes import quotes_of, share_prices
 from tasks.models.lcr.model import LCR
-from tasks.models.shared.daily_series import days_of, unfit
+from tasks.models.shared.daily_series import FRESH_DAYS, days_of, filled_forward, unfit
 from tasks.models.shared.quarterly_filers import through_the_quarter
 from tasks.text.messages import Text, message
 
@@ -32,15 +33,18 @@ _PLAUSIBLE = (5e-4, 20)  # market value over liabilities; a slip of a thousandfo
 
 
 def run(inputs: Inputs, log: ModelLog) -> Tables | TablesAndView[MarketView]:
-    by_bank = listings_of(inputs, log)
-    if not log.banks or not _has_rate(inputs, log):
+    if not (quotes := quotes_of(inputs, log)):
         return {}
+    tables: Tables = {SharePrices: share_prices(inputs, quotes)}
+    by_bank = listings_of(inputs, log, quotes)
+    if not log.banks or not _has_rate(inputs, log):
+        return tables
     banks = log.banks
     months = inputs.month - int(inputs.forms["prices"]["month"].iloc[0]) + 1
     barriers = Barriers.of(inputs, banks, months)
     _screen_barriers(inputs, log, barriers, by_bank)
     if not log.banks:
-        return {}
+        return tables
     kept = pd.Index(banks).get_indexer(log.banks)
     entities = Entities.of(inputs.roster, log.banks)
     listings = [by_bank[bank] for bank in log.banks]
@@ -57,7 +61,7 @@ def run(inputs: Inputs, log: ModelLog) -> Tables | TablesAndView[MarketView]:
         "daily_claims", log.banks, {"trading_date": daily.days, **steps, "distance": daily.claims.distance}
     )
     beta = _betas(inputs, log, listings)
-    tables: Tables = {
+    tables |= {
         Volatility: _volatility(inputs, view, listings),
         Cca: _claims(inputs, view, beta),
         CcaDaily: _daily(inputs, view),
@@ -102,6 +106,7 @@ def _betas(inputs: Inputs, log: ModelLog, listings: list[Listing]) -> Fractions:
     index = inputs.series("market_index")
     betas = np.full(len(listings), np.nan)
     index = index[index > 0]
+    index = index[~filled_forward(days_of(index.index), index.to_numpy())]
     dated = days_of(index.index)
     levels = np.log(index.to_numpy())
     closing = days_of([inputs.closing])
@@ -217,6 +222,7 @@ def _reads(settings: Settings) -> tuple[Need, ...]:
     from_lcr = [Need("liquidity", None, for_banks_with="prices")] if _barrier_is_outflows(settings) else []
     return (
         Need("prices", None),
+        Need("shares", None, for_banks_with="prices"),
         Need("series", None, ("risk_free_rate", "market_index"), for_banks_with="prices"),
         Need("balance", None, (ITEMS[settings.cca.barrier],), for_banks_with="prices"),
         Need("balance", settings.cca.max_age_months + 1, ("total_liabilities",), for_banks_with="prices"),
@@ -229,13 +235,17 @@ def _barrier_is_outflows(settings: Settings) -> bool:
     return settings.cca.barrier == "lcr_outflows"
 
 
+def _stopped(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    return rows[rows["value"] >= FRESH_DAYS].assign(threshold=FRESH_DAYS)
+
+
 CCA: Model[MarketView] = Model(
     name="cca",
     reads=_reads,
     after=(LCR,),
     follows_if=_barrier_is_outflows,
     settings=("cca",),
-    writes=(Volatility, Cca, CcaDaily, NplCorrelation, SystemicRisk),
+    writes=(SharePrices, Volatility, Cca, CcaDaily, NplCorrelation, SystemicRisk),
     run=run,
     includes_delisted=True,
     steps={"GARCH": fit_volatilities, "implied assets": solve_claims},
@@ -243,5 +253,17 @@ CCA: Model[MarketView] = Model(
         Headline("distance", Cca, "distance", style="number", worst="lowest"),
         Headline("pd", Cca, "pd", style="percent", worst="highest", pooled="weighted_pd"),
     ),
-    signals=(Signal.below("distance_to_distress", Cca, "distance", style="number", place=8),),
+    signals=(
+        Signal.below("price_collapse", SharePrices, "share_of_peak", style="percent", place=0),
+        Signal(
+            "price_stopped",
+            SharePrices,
+            "idle_days",
+            style="days",
+            fires=_stopped,
+            place=0,
+            weakness=highest_first,
+        ),
+        Signal.below("distance_to_distress", Cca, "distance", style="number", place=8),
+    ),
 )

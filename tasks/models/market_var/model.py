@@ -20,7 +20,7 @@ from tasks.models.base.headlines import Headline, Signal, highest_first
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Tables
-from tasks.models.shared.daily_series import Days, days_of, resumptions, unfit
+from tasks.models.shared.daily_series import Days, days_of, filled_forward, resumptions, unfit
 from tasks.text.messages import listed, message
 
 Book = dict[str, float]  # market values, by instrument
@@ -104,10 +104,12 @@ def _losses(inputs: Inputs, book: Book, prices: Prices) -> Amounts | Message:
     days = reduce(
         lambda a, b: a if np.array_equal(a, b) else np.intersect1d(a, b), (prices[name][0] for name in book)
     )
-    days = days[-1 - max(settings.market_var.window + BACKTEST_DAYS, settings.cca.garch_window) :]
     levels = np.column_stack(
         [values[dated.searchsorted(days)] for dated, values in map(prices.__getitem__, book)]
     )
+    reach = max(settings.market_var.window + BACKTEST_DAYS, settings.cca.garch_window) + 1
+    traded = np.flatnonzero(~filled_forward(days, levels))[-reach:]
+    days, levels = days[traded], levels[traded]
     start = np.flatnonzero((levels <= 0).any(axis=1)).max(initial=-1) + 1
     if len(book) > 1:
         noun = message("market_var.shared_prices", instruments=listed(book))

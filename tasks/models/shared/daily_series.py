@@ -10,11 +10,35 @@ from tasks.text.messages import message
 
 Days = NDArray[np.datetime64]
 FRESH_DAYS = 10
-_WEEKEND_DAYS = 3
+WEEKEND_DAYS = 3
+_FRIDAY, _SUNDAY = 4, 6
+_MOST_HOLIDAYS = 0.15  # of weekdays; more repeats than this are a thin or pegged price's own
+_FILLED_WEEKENDS = 0.1  # of all days
 
 
 def days_of(dates: object) -> Days:
     return np.asarray(dates).astype("datetime64[D]")
+
+
+def filled_forward(days: Days, levels: Amounts, open_days: Days | None = None) -> Flags:
+    """The weekends and holidays that only repeat the day before. `levels` is days, or days by instruments.
+
+    On a weekday when the market is known to have been open, a repeat is a price that did not move, unless
+    this series fills its weekends too.
+    """
+    is_repeat = np.append(False, (levels[1:] == levels[:-1]).all(axis=tuple(range(1, levels.ndim))))
+    if not is_repeat.any():
+        return is_repeat[: len(days)]
+    weekday = (days.astype(int) + 3) % 7
+    is_weekend = weekday > _FRIDAY
+    if is_repeat[weekday == _FRIDAY].all() and not is_repeat[weekday == _SUNDAY].all():
+        is_weekend = np.isin(weekday, (_FRIDAY, _FRIDAY + 1))
+    is_holiday = is_repeat & ~is_weekend
+    if is_holiday.sum() > _MOST_HOLIDAYS * (~is_weekend).sum():
+        is_holiday[:] = False
+    elif open_days is not None and (is_repeat & is_weekend).mean() < _FILLED_WEEKENDS:
+        is_holiday[is_holiday] = ~np.isin(days[is_holiday], open_days)
+    return is_holiday | (is_repeat & is_weekend)
 
 
 def is_fresh(days: Days, month_of: Days | None = None) -> Flags:
@@ -30,7 +54,7 @@ def unfit(days: Days, closing: Days, fewest: int, prices: Message) -> Message | 
     if len(days) <= fewest:
         return message("shared.few_prices", prices=prices, n=max(len(days) - 1, 0), fewest=fewest)
     gaps = np.diff(days[-fewest - 1 :]).astype(int)
-    if (gap := max(np.median(gaps), np.median(gaps[-RECENT_RETURNS:]))) > _WEEKEND_DAYS:
+    if (gap := max(np.median(gaps), np.median(gaps[-RECENT_RETURNS:]))) > WEEKEND_DAYS:
         return message("shared.not_daily", prices=prices, gap=gap)
     return None
 

@@ -17,7 +17,8 @@ SOUND = {
     "liquidity": [MAY, None, "financial", 5, 2, 30, 5],
     "positions": [MAY, None, "gold", 5],
     "interbank": [MAY, None, "OTHER", 5],
-    "prices": ["2024-05-31", None, 5, 50, 10],
+    "prices": ["2024-05-31", None, 5, 50, 10, 5],
+    "shares": ["2024-05-31", None, 10],
     "series": ["2024-05-31", None, 5],
 }
 NEGATIVE = '"-1" is negative. Give it as a positive figure.'
