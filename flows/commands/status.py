@@ -14,13 +14,13 @@ from tasks.publish.record_marts import records_of
 from tasks.report.outdated import is_outdated
 from tasks.text.bank_labels import BankLabels
 from tasks.text.console import print_notice, print_result
+from tasks.text.grouping import findings_in, grouped
 from warehouse.migrate import open_warehouse
 from warehouse.query import read_marts
 from warehouse.workspace import Workspace, WorkspaceBusy
 
 Records = Mapping[str, pd.DataFrame]
 _EVERY = 1_000_000
-_MOST_ERRORS = 10
 
 
 def show_status(workspace: Workspace, period: str | None) -> None:
@@ -73,12 +73,8 @@ def _show_rejections(records: Records) -> None:
         errors = errors[~_labels(errors).isin(set(_labels(mended)) - set(_labels(standing)))]
         whose = _labels(standing.assign(bank=names.of(standing["bank"]))).unique()
         print_result(f"Rejected in {file.name}: {listing(whose, 50) or 'the whole file'}")
-        for error in errors.head(_MOST_ERRORS).itertuples():
-            parts = {"sheet": error.sheet, "row": error.row, "column": error.column_name}
-            place = ", ".join(f"{word} {part}" for word, part in parts.items() if pd.notna(part))
-            print_result(f"  {place}: {error.message}" if place else f"  {error.message}")
-        if len(errors) > _MOST_ERRORS:
-            print_result(f"  and {len(errors) - _MOST_ERRORS:,} more; aguante check shows them all.")
+        for error in grouped(findings_in(errors.assign(file=None))):
+            print_result(f"  {error.located}")
 
 
 def _labels(rows: pd.DataFrame) -> pd.Series:

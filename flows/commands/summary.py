@@ -14,6 +14,7 @@ from tasks.publish.absences import coverage_gap, filers_among, notices_among
 from tasks.store.differences import largest_first
 from tasks.text.bank_labels import BankLabels
 from tasks.text.console import print_answer, print_notice, print_result, print_table
+from tasks.text.grouping import findings_in, grouped
 from tasks.text.language import Language
 from warehouse.query import Answer, read_marts
 from warehouse.workspace import Workspace
@@ -146,8 +147,8 @@ def _tell_gaps(status: pd.DataFrame, labels: BankLabels) -> None:
 def _tell_warnings(findings: pd.DataFrame, labels: BankLabels) -> None:
     """Those of loading a file were told then."""
     warnings = findings[(findings["severity"] == "warning") & findings["file_id"].isna()]
-    warnings = warnings.drop_duplicates("message")
-    for warning in warnings.head(_MOST_WARNINGS).itertuples():
-        print_notice(f"warning: {labels.in_message(warning.message, warning.bank)}")
-    if (more := len(warnings) - _MOST_WARNINGS) > 0:
+    told = grouped(findings_in(warnings.drop_duplicates("message").assign(file=None)), few=3, first=1)
+    for warning in told[:_MOST_WARNINGS]:
+        print_notice(f"warning: {labels.in_message(warning.message.text, warning.bank)}")
+    if (more := len(told) - _MOST_WARNINGS) > 0:
         print_notice(f'{counted(more, "more warning")}: aguante query "SELECT * FROM findings"')

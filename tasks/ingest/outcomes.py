@@ -10,6 +10,7 @@ from schemas.settings.history import SettingsHistory
 from tasks.ingest.arrivals import Arrival, find_arrivals
 from tasks.ingest.load import FileOutcome, Ingestion
 from tasks.text.console import print_notice, print_result, progress
+from tasks.text.grouping import grouped
 from tasks.validate.files import ReadFile, read_file
 from tasks.validate.rates import missing_rates
 from warehouse.connection import Connection
@@ -17,7 +18,7 @@ from warehouse.currencies import read_unconverted, remember_unconverted, resolve
 from warehouse.in_force import resolve_names
 from warehouse.workspace import Workspace
 
-_MOST_NOTES = 20  # of a file's warnings; every error is shown
+_MOST_NOTES = 20  # of a file's warnings; every kind of error is shown
 
 
 def ingest_inbox(
@@ -97,9 +98,10 @@ def printed_outcomes(outcomes: Iterable[FileOutcome], accepted: str, on_output: 
 
 
 def _tell_findings(outcome: FileOutcome) -> None:
-    notes = [finding for finding in outcome.findings if finding.severity != "error"]
+    findings = grouped(outcome.findings)
+    notes = [finding for finding in findings if finding.severity != "error"]
     notes.sort(key=lambda finding: finding.severity != "warning")
-    errors = [finding for finding in outcome.findings if finding.severity == "error"]
+    errors = [finding for finding in findings if finding.severity == "error"]
     for finding in errors + notes[:_MOST_NOTES]:
         print_notice(f"{finding.severity}: {finding.located}")
     if len(notes) > _MOST_NOTES:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -82,6 +83,15 @@ class Fault:
     message: Message
 
 
+@dataclass(frozen=True)
+class Caption:
+    """Words about a table, which may state its unit. Those of a `header` are about its `column` alone."""
+
+    text: str
+    place: Literal["title", "note", "sheet", "header"]
+    column: str | None = None
+
+
 @dataclass
 class Parsed:
     """One form's rows in one sheet, converted but not yet validated.
@@ -100,6 +110,9 @@ class Parsed:
     incidental: bool = False
     takes_default_name: bool = False
     typed: dict[str, Cells] = field(default_factory=dict)
+    doubts: list[Fault] = field(default_factory=list)  # each gets its filing a warning, and loads
+    unread: dict[str, Cells] = field(default_factory=dict)  # the other columns, by header
+    captions: list[Caption] = field(default_factory=list)
 
 
 # A file's tables, and the findings that belong to none of them.

@@ -12,6 +12,7 @@ from schemas.settings.history import SettingsHistory
 from tasks.read.bulletins.reader import Bulletin
 from tasks.read.files import parse_file
 from tasks.read.sheet import NoForm, Options, Parsed, Unreadable, UnreadableSheets
+from tasks.text.grouping import bounded
 from tasks.text.messages import message
 from tasks.validate.filings import validate
 from tasks.validate.plausibility import future_periods, near_names, percentages, shared_names
@@ -87,7 +88,8 @@ def read_file(
             if form.name == "banks" and not form_filed.incidental:
                 for bank, aliases in zip(form_filed.rows["bank"], form_filed.rows["aliases"], strict=True):
                     names.add(bank, aliases)
-    return FileReading(filed, [replace(finding, file=name) for finding in findings], bulletin=parsed.bulletin)
+    findings = [replace(finding, file=name) for finding in bounded(findings)]
+    return FileReading(filed, findings, bulletin=parsed.bulletin)
 
 
 def _keep_kinds_apart(parts: Sequence[Parsed], names: BankNames) -> list[Finding]:
