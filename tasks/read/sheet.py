@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from schemas.findings import Finding
 from schemas.forms import Form
 from schemas.messages import Message
+from tasks.read.marks import Marks
 from tasks.read.values.cells import Cell, Cells
 from tasks.text.messages import Text, message
 
@@ -59,7 +60,8 @@ class NoForm(Unreadable):
 class Sheet:
     """`cells[i]` is the spreadsheet's row i + 1. In a `machine_written` sheet a lone point is decimal.
 
-    `widths` has the number of cells, blank or not, on each line of a comma-separated file.
+    `widths` has the number of cells, blank or not, on each line of a comma-separated file. `marks` go by
+    position, so a sheet whose cells are moved must be given `read_marks=Marks`, which are none.
     """
 
     name: str | None
@@ -67,6 +69,13 @@ class Sheet:
     machine_written: bool = False
     widths: NDArray[np.intp] | None = None
     is_hidden: bool = False
+    is_delimited: bool = False
+    counts_from_1904: bool = False
+    read_marks: Callable[[], Marks] = Marks
+
+    @cached_property
+    def marks(self) -> Marks:
+        return self.read_marks()
 
     @cached_property
     def top(self) -> NDArray[np.object_]:

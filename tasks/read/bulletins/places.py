@@ -21,6 +21,7 @@ from tasks.read.values.cells import Cell, Cells
 from tasks.read.values.conventions import Candidate
 from tasks.read.values.date_order import settle_dates
 from tasks.read.values.dates import as_timestamps, read_dates
+from tasks.read.values.epochs import counted_from_1900
 from tasks.read.values.numbers import is_missing, read_number
 from tasks.text.messages import listed, message
 
@@ -167,6 +168,7 @@ class Reader:
             for text in map(unqualified, distinct)
         ]
         cells = Cells.of([[text] for text in ["", *texts]])[codes + 1, 0]
+        cells = counted_from_1900(cells) if self.block.sheet.counts_from_1904 else cells
         rows = self.body if labels.along == "rows" else np.full(len(cells), self.block.header_row)
         header = column_letters(labels.columns[0]) if labels.columns else ""
         [days], _ = settle_dates(

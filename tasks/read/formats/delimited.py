@@ -7,7 +7,9 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +18,7 @@ import pyarrow.csv
 
 from aguante.arrays import Positions
 from tasks.read.formats.limits import LONGEST_CELL, MOST_CELLS, check_cells, too_long, too_many_cells
+from tasks.read.marks import Marks
 from tasks.read.sheet import HEADER_ROWS, Sheet, Unreadable
 from tasks.read.tables.headers import known_headers
 from tasks.read.values.cells import Cells
@@ -47,12 +50,15 @@ def delimited_sheet(content: bytes) -> Sheet:
     separator = declared[1] if declared and declared[1] != '"' else _separator_of(text)
     text = text[declared.end() :] if declared else text
     content = (_with_doubled_quotes(text) if separator == "\t" else text).encode()
+    is_open = not text.endswith(("\n", "\r", '"'))
     del text
     blocks = list(_blocks(content, separator))
     widths = np.concatenate([np.empty(0, np.intp), *(block.widths for block in blocks)])
     check_cells(len(widths), width := int(widths.max(initial=0)))
     cells = Cells.joined(len(widths), width, _placed(blocks))
-    return Sheet(None, cells, machine_written=True, widths=widths) if separator == "," else Sheet(None, cells)
+    marks = Marks(open_row=(len(widths) - 1, int(widths[-1])) if is_open and len(widths) else None)
+    sheet = Sheet(None, cells, is_delimited=True, read_marks=partial(copy, marks))
+    return replace(sheet, machine_written=True, widths=widths) if separator == "," else sheet
 
 
 def _with_doubled_quotes(text: str) -> str:

@@ -25,8 +25,10 @@ from tasks.read.sheet import (
     mapped,
     quoted,
 )
+from tasks.read.tables.as_shown import as_shown
 from tasks.read.tables.body import data_rows
 from tasks.read.tables.headers import Arrangement, series_name
+from tasks.read.tables.marked import heed_marks
 from tasks.read.values.cells import Cell, Cells
 from tasks.read.values.conventions import Candidate
 from tasks.read.values.date_order import settle_dates, taken_for_months
@@ -43,6 +45,7 @@ _ALL_CURRENCIES = ("total", "todas", "consolidado")
 
 def read_table(sheet: Sheet, arrangement: Arrangement, options: Options) -> Parsed:
     header = [as_text(cell) for cell in sheet.top[arrangement.header_row]]
+    sheet = as_shown(sheet, arrangement)
     rows, findings = data_rows(sheet, arrangement)
     columns = {
         arrangement.positions[c.name]: c for c in arrangement.form.columns if c.name in arrangement.positions
@@ -100,6 +103,7 @@ def read_table(sheet: Sheet, arrangement: Arrangement, options: Options) -> Pars
         note = message("read.series_option_unused", n=len(arrangement.wide))
         parsed.findings.append(Finding("warning", note, sheet=sheet.name))
     _complete(parsed, arrangement)
+    heed_marks(parsed, sheet, arrangement)
     return parsed
 
 
@@ -153,7 +157,7 @@ def _words(cells: Cells, column: Column) -> tuple[pd.Series, Positions]:
 
 def _spilled(sheet: Sheet, arrangement: Arrangement, rows: Positions) -> list[Fault]:
     """In text, a cell beyond the header means that a separator stands inside a value."""
-    if sheet.name is not None:
+    if not sheet.is_delimited:
         return []
     width = int(np.flatnonzero(sheet.top[arrangement.header_row] != "")[-1]) + 1
     faults = []

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tasks.read.marks import Marks
 from tasks.read.sheet import Sheet, as_text
 from tasks.read.tables.headers import header_key
 from tasks.read.values.cells import Cells
@@ -32,5 +33,5 @@ def _split(sheet: Sheet, dates: int, measures: int, tickers: int) -> dict[str, S
         cells[measures, 0], cells[tickers] = "Date", ""
         if below < len(cells) and header_key(cells[below, 0]) in ("date", "datetime"):
             cells[below] = ""
-        tables[ticker] = replace(sheet, cells=Cells.of(cells.tolist()), widths=None)
+        tables[ticker] = replace(sheet, cells=Cells.of(cells.tolist()), widths=None, read_marks=Marks)
     return tables
