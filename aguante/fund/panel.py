@@ -12,6 +12,7 @@ from aguante.arrays import Amounts, Flags, Positions, sum_by
 from aguante.regression import CONSTANT, Regression, independent, least_squares, with_constant
 
 Effects = Literal["entity", "time", "both"]
+_ROUNDING = 1e-9
 _MAD_SCALE = 1.4826  # makes it a normal distribution's standard deviation
 
 
@@ -25,14 +26,19 @@ class Panel:
 
     @property
     def hausman(self) -> float:
-        """NaN where it is no test: without random effects, or if it is negative."""
+        """NaN where it is no test: without random effects, or if their variance is not the smaller.
+
+        The difference of the two covariances must have no negative eigenvalue, or the statistic is no
+        chi-squared, even if it comes out positive.
+        """
         if self.random is None:
             return math.nan
         scale = self.fixed.standard_errors
         gap = (self.fixed.coefficients - self.random.coefficients[1:]) / scale
         variance = (self.fixed.covariance - self.random.covariance[1:, 1:]) / np.outer(scale, scale)
-        statistic = float(gap @ np.linalg.pinv(variance, hermitian=True) @ gap)
-        return statistic if statistic >= 0 else math.nan
+        if np.linalg.eigvalsh(variance)[0] < -_ROUNDING:
+            return math.nan
+        return max(0.0, float(gap @ np.linalg.pinv(variance, hermitian=True) @ gap))
 
     @property
     def hausman_p(self) -> float:
@@ -40,6 +46,7 @@ class Panel:
 
     @property
     def chosen(self) -> str:
+        """Without a test, fixed effects: they are consistent either way."""
         return "random" if self.hausman_p >= 0.05 else "fixed"
 
 

@@ -5,14 +5,17 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 
-import numpy as np
 import pandas as pd
 
 from schemas.findings import Finding, finding_at
-from schemas.forms import FORMS
 from schemas.identity import BankNames
 from schemas.names import slug
-from tasks.text.messages import Text, message
+from tasks.text.messages import message
+from tasks.validate.figures import Filings
+from tasks.validate.jumps import jumps
+from tasks.validate.omissions import omissions
+from tasks.validate.relations import contradictions
+from tasks.validate.tracks import tracks_of
 from warehouse.loading import Filed
 
 # Above these, a fraction is more likely a percentage. A coverage can be many times 1, so its bar is higher.
@@ -26,9 +29,6 @@ _FRACTIONS = {
     "deposits_to_m2": 1.0,
     "risk_free_rate": 1.0,
 }
-_JUMP = 80  # a hundredfold, less a month's real change
-_ROUNDING, _YEARS_RESULT = 0.001, 0.03  # of total assets
-_SIZES = ("total_assets", "deposits", "risk_weighted_assets")
 _FILLER = {"banco", "bank", "bco", "bp", "sa", "s", "de", "del"}
 _SHORTEST_NAME, _LONGEST_NAME = 5, 100
 
@@ -128,72 +128,11 @@ def _slips(name: str) -> Iterator[tuple[str, tuple[str, ...]]]:
         yield from ((letters[:at] + letters[at + 1 :], marks) for at in range(len(letters)))
 
 
-def implausible(forms: Mapping[str, pd.DataFrame]) -> list[Finding]:
-    """What takes several rows to see: balance sheets that do not balance, and sizes that jump."""
-    sizes: list[tuple[Text, pd.DataFrame, str]] = []
-    findings: list[Finding] = []
-    forms = {name: _comparable(rows) for name, rows in forms.items()}
-    if "balance" in forms:
-        balance = FORMS["balance"].totals(forms["balance"])
-        findings += _unbalanced(balance)
-        sizes += [(item, balance[balance["item"] == item], "amount") for item in _SIZES]
-    sizes += [
-        (message("validate.whole_form", form=name), forms[name], column)
-        for name, column in (("loans", "gross"), ("liquidity", "amount"))
-        if name in forms
-    ]
-    jumps = [finding for name, rows, column in sizes for finding in _jumps(name, rows, column)]
-    return findings + list({(jump.bank, jump.period): jump for jump in reversed(jumps)}.values())
-
-
-def _comparable(rows: pd.DataFrame) -> pd.DataFrame:
-    """Without the filings whose currencies cannot be added yet. A run judges those, once converted."""
-    if "is_unconverted" not in rows:
-        return rows
-    return rows[~rows.groupby(["period", "bank"])["is_unconverted"].transform("any")]
-
-
-def _unbalanced(balance: pd.DataFrame) -> Iterator[Finding]:
-    """Equity may hold the year's result already. If none is filed, the gap may be that result."""
-    items = ["total_assets", "total_liabilities", "equity", "net_income"]
-    rows = balance[balance["item"].isin(items)]
-    table = (
-        rows.pivot(index=["period", "bank"], columns="item", values="amount")
-        .reindex(columns=items)
-        .astype(float)
-    )
-    assets, result = table["total_assets"], table["net_income"]
-    gap = assets - table["total_liabilities"] - table["equity"]
-    is_off = np.fmin(gap.abs(), (gap - result).abs()) > assets * np.where(
-        result.isna(), _YEARS_RESULT, _ROUNDING
-    )
-    off = rows[rows["item"] == "total_assets"].merge(
-        gap.sub(result, fill_value=0)[is_off].rename("gap").reset_index()
-    )
-    for row in off.to_dict("records"):
-        note = message(
-            "validate.unbalanced",
-            bank=row["bank"],
-            period=row["period"],
-            assets=row["amount"],
-            gap=row["gap"],
-        )
-        yield finding_at(row, "warning", note)
-
-
-def _jumps(name: Text, rows: pd.DataFrame, column: str) -> Iterator[Finding]:
-    sizes = rows.groupby(["bank", "period"])[column].sum().rename("size").reset_index()
-    sizes = sizes[sizes["size"] > 0]
-    sizes = sizes.join(sizes.groupby("bank").shift().add_suffix("_before"))
-    jumps = sizes[np.abs(np.log(sizes["size"] / sizes["size_before"])) >= np.log(_JUMP)]
-    for row in rows.merge(jumps).drop_duplicates(["bank", "period"]).to_dict("records") if len(jumps) else ():
-        note = message(
-            "validate.jump",
-            bank=row["bank"],
-            period=row["period"],
-            figure=name,
-            before=row["size_before"],
-            earlier=row["period_before"],
-            size=row["size"],
-        )
-        yield finding_at(row, "warning", note)
+def implausible(forms: Mapping[str, pd.DataFrame], line_kinds: Mapping[str, str] | None = None) -> list[Finding]:
+    """What takes several rows to see. `line_kinds` has the kind of each liquidity line."""
+    filings = Filings.of(forms)
+    findings = filings.findings(contradictions(filings, line_kinds or {}))
+    if len(filings) > len(filings.banks):
+        tracks = tracks_of(filings)
+        findings += filings.findings(jumps(filings, tracks)) + filings.findings(omissions(filings, tracks))
+    return findings

@@ -8,14 +8,14 @@ import pandas as pd
 
 from aguante.arrays import Amounts, ratio
 from aguante.fund import outliers
-from aguante.monthly import held
+from aguante.monthly import held, months_of
 from schemas.messages import Message
 from schemas.periods import period_of
 from schemas.vocabulary import term
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.shared.money_shares import HELD_MONTHS, SHARES, latest
-from tasks.models.shared.monthly_series import variable_of
+from tasks.models.shared.monthly_series import note_trend, variable_of
 from tasks.models.shared.quarterly_filers import through_the_quarter
 from tasks.text.messages import listed, message
 
@@ -161,4 +161,15 @@ def fund_variables(inputs: Inputs, log: ModelLog) -> pd.DataFrame:
             log.note("warning", message("fund.variable_dropped", variable=name, why=values))
         else:
             columns[name] = values
+            if variable.transform == "level":
+                note_trend(log, name, values[-settings.window :])
+    for name in dict.fromkeys([*columns, *(series for _, series in SHARES.values())]):
+        _note_age(inputs, log, name)
     return pd.DataFrame(columns)
+
+
+def _note_age(inputs: Inputs, log: ModelLog, name: str) -> None:
+    dates = inputs.series(name).index
+    if len(dates) and (age := inputs.month - months_of(dates)[-1]) > HELD_MONTHS:
+        day = f"{dates[-1]:%Y-%m-%d}"
+        log.note("warning", message("fund.old_series", series=name, day=day, n=age, lacking=age - HELD_MONTHS))

@@ -70,6 +70,8 @@ class GroupModel:
             return
         if panel.random is None:
             self.log.note("info", message("fund.no_random_effects", group=self.history.name, ratio=name))
+        elif math.isnan(panel.hausman):
+            self.log.note("info", message("fund.indefinite", group=self.history.name, ratio=name))
         uses = [name, *panel.fixed.names]
         self._add(
             PanelModels, uses, [(name, panel.observations, panel.hausman, panel.hausman_p, panel.chosen)]

@@ -21,6 +21,7 @@ from tasks.models.macro.pca import factor_tables, selected_variables
 from tasks.models.macro.transmission import Transmission
 from tasks.models.macro.var import asset_drivers, asset_returns, fit_tables, fit_vars, note_aggregates
 from tasks.models.macro.variables import macro_variables
+from tasks.models.shared.monthly_series import note_trend
 from tasks.text.messages import listed, message
 
 _EXAMPLE = 'exchange_rate = { transform = "log_change", adverse = "up", origin = "domestic" }'
@@ -33,7 +34,7 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     variables = inputs.step(macro_variables, inputs, log)
     if not log.banks:
         return {}
-    tables = inputs.step(_stationarity, variables)
+    tables = inputs.step(_stationarity, log, variables)
     returns = inputs.step(asset_returns, inputs, log, view, variables)
     if not returns:
         return tables
@@ -69,9 +70,11 @@ def _market_view(inputs: Inputs, log: ModelLog) -> MarketView | None:
     return cca.view if log.banks else None
 
 
-def _stationarity(variables: pd.DataFrame) -> Tables:
+def _stationarity(log: ModelLog, variables: pd.DataFrame) -> Tables:
     """Tests each variable for a unit root."""
     tests = [(name, *dickey_fuller(values)) for name, values in variables.items()]
+    for name, _, p_value in tests:
+        note_trend(log, name, variables[name].to_numpy(), p_value)
     return {
         marts.Stationarity: rows_from({**columns_of(["variable", "adf", "p_value"], tests), "basis": "filed"})
     }

@@ -226,6 +226,8 @@ def _amounts(figures: Figures, rows: Positions) -> tuple[Amounts, Flags, Flags]:
             return "missing"
         return "bad" if is_error(cell) or is_missing(cell) else "words"
 
+    if table.missing:  # a mark may be a number, such as 99999
+        amounts[cells.each(lambda cell: matches_any(table.missing, as_text(cell)))] = np.nan
     is_other = np.isnan(amounts)
 
     def those(*sorts: str) -> Flags:

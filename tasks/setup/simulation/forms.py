@@ -185,4 +185,4 @@ def _liquidity(system: pd.DataFrame) -> pd.DataFrame:
         for (first, last), share in zip(_BANDS, shares, strict=True):
             rows.append({"line": line, "amount": amount * share, "from_day": first, "to_day": last})
     liquidity = _stacked(system, rows)
-    return liquidity[liquidity["amount"] > 0]
+    return liquidity[(liquidity["amount"] > 0) | (liquidity["line"] == "nonperforming_loans")]
