@@ -326,7 +326,20 @@ def status(context: typer.Context, root: Root = None, period: Period = None) -> 
     show_status(workspace_of(context, root), None if period is None else checked_period(period))
 
 
+@app.command()
+def backup(
+    context: typer.Context,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="A new or empty folder.")],
+    root: Root = None,
+) -> None:
+    """Write a whole copy of the workspace, which is itself one."""
+    from flows.commands.backup import backup as write_backup
+
+    write_backup(workspace_of(context, root), output)
+
+
 def main() -> None:
+    os.umask(0o077)  # for what libraries create too, such as the warehouse's log
     # The matrices are small, and with one thread their sums come out the same on every machine.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")

@@ -15,8 +15,8 @@ from tasks.publish.marts import WhatIf
 from tasks.store.differences import headline_figures
 from tasks.stress.plan import Agenda, Planner, no_filings
 from tasks.text.console import print_notice
+from warehouse.drafts import copy_file, drafting
 from warehouse.migrate import open_warehouse
-from warehouse.publish import copy_published
 from warehouse.results import create_result_tables, read_stored
 from warehouse.scratch import forget_runs, scratch_copy
 from warehouse.workspace import Workspace
@@ -50,12 +50,12 @@ def what_if(
 
 def _deliver(copy: Workspace, reports: list[Path], output: Workspace) -> list[Path]:
     """An earlier what-if's reports go with its marts."""
-    output.root.mkdir(mode=0o700, parents=True, exist_ok=True)
-    for earlier in output.report_files():
-        earlier.unlink()
-    copy_published(copy.marts_file, output.root, mode=0o400)
-    for path in reports:
-        copy_published(path, output.reports, mode=0o600)
+    with drafting(output.root) as draft:
+        for path in (copy.marts_file, *reports):
+            copy_file(path, draft / path.relative_to(copy.root))
+    for path in output.report_files():
+        if copy.reports / path.name not in reports:
+            path.unlink()
     return output.report_files()
 
 

@@ -1,5 +1,6 @@
 """Opening DuckDB files, and the little SQL that every module here needs."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -7,6 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import duckdb
+
+from schemas.errors import UsageError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,10 +22,20 @@ _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": 
 
 
 def connect(path: Path, read_only: bool = False, **options: Any) -> Connection:
+    if re.search("[\\\\\ud800-\udfff]", str(path.resolve())):
+        raise UsageError(
+            f"DuckDB cannot open {path.resolve()}, since its path has a backslash or a name that is not "
+            "UTF-8. Rename that folder."
+        )
     config: dict[str, Any] = {**_OFFLINE, "storage_compatibility_version": STORAGE_VERSION, **options}
     connection = duckdb.connect(str(path.absolute()), read_only=read_only, config=config)
     connection.execute("SET enable_progress_bar = false")
     return connection
+
+
+def can_log_in(path: Path) -> bool:
+    """DuckDB takes a question mark for the start of a URL's query, and so misplaces the file's log."""
+    return "?" not in str(path.resolve())
 
 
 def identifier(name: str) -> str:

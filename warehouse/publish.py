@@ -1,7 +1,6 @@
 """Publishing: build a new marts file beside the old one, then rename it over it."""
 
 import os
-import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -45,21 +44,7 @@ def publish(connection: Connection, marts: Sequence[Mart], target: Path) -> None
             connection.execute("CHECKPOINT draft")
         finally:
             connection.execute("DETACH draft")
-        _swap(draft, target, mode=0o400)
-    finally:
-        _remove(draft)
-
-
-def copy_published(source: Path, folder: Path, mode: int = 0o444) -> None:
-    """Gives analysts their own copy of a file. The folder's permissions decide who can read it."""
-    folder.mkdir(parents=True, exist_ok=True)
-    target = folder / source.name
-    if target.exists() and target.samefile(source):
-        return
-    draft = _draft_of(target)
-    try:
-        shutil.copyfile(source, draft)
-        _swap(draft, target, mode)
+        _swap(draft, target)
     finally:
         _remove(draft)
 
@@ -95,10 +80,10 @@ def _log_of(database: Path) -> Path:
     return database.with_name(f"{database.name}.wal")
 
 
-def _swap(draft: Path, target: Path, mode: int) -> None:
+def _swap(draft: Path, target: Path) -> None:
     with draft.open("rb") as written:
         os.fsync(written.fileno())
-    draft.chmod(mode)
+    draft.chmod(0o400)
     # DuckDB would replay into the new file a log left by someone who opened the old one for writing.
     _log_of(target).unlink(missing_ok=True)
     draft.replace(target)

@@ -1,20 +1,21 @@
 """A workspace's files, and the lock that lets one writer in at a time."""
 
+import fcntl
 import getpass
 import os
 import platform
 import shlex
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
-from schemas.errors import TransientError, UsageError
+from schemas.errors import AguanteError, TransientError, UsageError
 
 WAIT_SECONDS = 10.0
+SETTINGS_NAME = "aguante.toml"
 
 
 class WorkspaceBusy(TransientError):
@@ -26,6 +27,11 @@ def user_name() -> str:
         return getpass.getuser()
     except (KeyError, OSError):
         return f"user {os.getuid()}"
+
+
+def logs_of(database: Path) -> list[Path]:
+    """Where DuckDB keeps what is stored and not yet in the file itself."""
+    return [Path(f"{database}.wal{stage}") for stage in ("", ".checkpoint", ".recovery")]
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,7 @@ class Workspace:
 
     @property
     def settings_file(self) -> Path:
-        return self.root / "aguante.toml"
+        return self.root / SETTINGS_NAME
 
     @property
     def inbox(self) -> Path:
@@ -80,21 +86,61 @@ class Workspace:
     def as_option(self) -> str:
         return f"--workspace {shlex.quote(str(self.root))}"
 
+    @property
+    def origin_file(self) -> Path:
+        return self.root / "backup-of.txt"
+
+    @property
+    def origin(self) -> Path | None:
+        """The workspace that this is a backup of, unless it has been put back in that one's place."""
+        if not self.origin_file.is_file():
+            return None
+        origin = Path(os.fsdecode(self.origin_file.read_bytes().removesuffix(b"\n")))
+        return None if os.path.realpath(origin) == os.path.realpath(self.root) else origin
+
+    @property
+    def lock_files(self) -> tuple[Path, Path]:
+        """The lock, and the note of who holds it."""
+        return self.root / ".lock", self.root / ".lock-holder"
+
     @contextmanager
-    def locked(self, wait: float = WAIT_SECONDS, sign: bool = True) -> Iterator[None]:
-        """The operating system holds the lock, so that it ends with its process."""
-        lock = FileLock(self.root / ".lock", mode=0o600)
-        holder = self.root / ".lock-holder"
+    def locked(self, wait: float = WAIT_SECONDS, shared: bool = False) -> Iterator[None]:
+        """For one writer or, `shared`, for readers. The operating system ends the lock with its process."""
+        lock, holder = self.lock_files
         try:
-            lock.acquire(timeout=wait)
-        except Timeout:
-            who = holder.read_text(encoding="utf-8") if holder.is_file() else "another process"
-            raise WorkspaceBusy(f"{self.root} is in use by {who}. Try again when it has finished.") from None
-        try:
-            since = f"{datetime.now():%Y-%m-%d %H:%M:%S}"
-            if sign:
-                who = f"process {os.getpid()} of {user_name()} on {platform.node()}, since {since}"
-                holder.write_text(who, encoding="utf-8")
+            descriptor = os.open(lock, os.O_CREAT | (os.O_RDONLY if shared else os.O_RDWR), 0o600)
+        except OSError as error:
+            if not shared:
+                raise AguanteError(
+                    f"{self.root} cannot be written to ({error.strerror}). Check its permissions and the "
+                    "disk's free space."
+                ) from None
+            descriptor = None
+        if descriptor is None:  # a reader who cannot make the lock still has DuckDB's own
             yield
-        finally:
-            lock.release()
+            return
+        with ExitStack() as stack:
+            stack.callback(os.close, descriptor)
+            self._acquire(descriptor, fcntl.LOCK_SH if shared else fcntl.LOCK_EX, wait)
+            if not shared:
+                who = f"process {os.getpid()} of {user_name()} on {platform.node()}"
+                with suppress(OSError):  # a full disk
+                    holder.touch(mode=0o600)
+                    stack.callback(holder.unlink, missing_ok=True)
+                    holder.write_text(f"{who}, since {datetime.now():%Y-%m-%d %H:%M:%S}", encoding="utf-8")
+            yield
+
+    def _acquire(self, descriptor: int, kind: int, wait: float) -> None:
+        deadline = time.monotonic() + wait
+        while True:
+            with suppress(BlockingIOError):
+                return fcntl.flock(descriptor, kind | fcntl.LOCK_NB)
+            if time.monotonic() >= deadline:
+                break
+            time.sleep(0.05)
+        who = ""
+        with suppress(OSError):
+            who = self.lock_files[1].read_text(encoding="utf-8")
+        raise WorkspaceBusy(
+            f"{self.root} is in use by {who or 'another process'}. Try again when it has finished."
+        )

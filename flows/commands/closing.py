@@ -1,9 +1,11 @@
 """`close` and `reopen`: freezing a period's results and reports, and lifting that."""
 
+from contextlib import nullcontext
+
 from schemas.errors import DONE, DONE_IN_PART, AguanteError, UsageError
 from schemas.settings.history import read_settings
 from tasks.ingest.outcomes import has_news
-from tasks.inputs.in_force import read_in_force
+from tasks.inputs.in_force import InForce, read_in_force
 from tasks.models.catalogue import result_tables
 from tasks.publish.marts import publish_marts
 from tasks.publish.share import shared
@@ -11,8 +13,11 @@ from tasks.report.outdated import is_outdated
 from tasks.report.write import write_reports
 from tasks.stress.plan import Planner
 from tasks.text.console import print_notice, print_result
-from warehouse.closures import closed_periods, record_closure
+from warehouse.closures import closed_periods
+from warehouse.connection import Connection
 from warehouse.migrate import open_warehouse
+from warehouse.next_marts import next_marts
+from warehouse.pending import pending_closure
 from warehouse.query import ask
 from warehouse.results import create_result_tables
 from warehouse.workspace import Workspace
@@ -31,13 +36,35 @@ def close(workspace: Workspace, period: str) -> int:
             _settle_reports(
                 workspace, period, planner.last_run(period), settings_history.at(period).settings.language
             )
-            record_closure(connection, period, "closed")
-        create_result_tables(connection, result_tables())
-        publish_marts(connection, planner.in_force, workspace)
-        is_shared = shared(workspace, settings_history)
+        action = None if period in planner.closed else "closed"
+        is_shared = _record_and_publish(connection, planner.in_force, workspace, period, action)
     was = "was already" if period in planner.closed else "is"
     print_result(f"{period} {was} closed. Its results and reports will not change until it is reopened.")
     return DONE if is_shared else DONE_IN_PART
+
+
+def _record_and_publish(
+    connection: Connection,
+    in_force: InForce,
+    workspace: Workspace,
+    period: str,
+    action: str | None,
+    reason: str | None = None,
+) -> bool:
+    """Whether analysts can see it. It is recorded only once the marts that show it are on the disk."""
+    create_result_tables(connection, result_tables())
+    is_recorded = False
+    try:
+        with next_marts(connection, workspace) as draft:
+            with pending_closure(connection, period, action, reason) if action else nullcontext():
+                publish_marts(connection, in_force, draft)
+            is_recorded = action is not None
+    except OSError as error:
+        if not is_recorded:
+            raise
+        print_notice(f"error: The marts do not show it yet ({error.strerror}). Run: aguante run")
+        return False
+    return shared(workspace, in_force.settings_history)
 
 
 def _check_final(workspace: Workspace, planner: Planner, period: str) -> None:
@@ -74,9 +101,7 @@ def reopen(workspace: Workspace, period: str, reason: str) -> int:
     with open_warehouse(workspace) as connection:
         if period not in closed_periods(connection):
             raise AguanteError(f"{period} is not closed. aguante status lists the periods that are.")
-        record_closure(connection, period, "reopened", reason)
-        create_result_tables(connection, result_tables())
-        publish_marts(connection, read_in_force(connection, settings_history), workspace)
-        is_shared = shared(workspace, settings_history)
+        in_force = read_in_force(connection, settings_history)
+        is_shared = _record_and_publish(connection, in_force, workspace, period, "reopened", reason)
     print_result(f"{period} is open. To bring it up to date: aguante run --period {period}")
     return DONE if is_shared else DONE_IN_PART

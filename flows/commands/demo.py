@@ -9,6 +9,7 @@ from tasks.setup.scaffold import create_workspace
 from tasks.setup.simulation.demo import fill, is_demo
 from tasks.setup.simulation.system import LAST_PERIOD
 from tasks.text.console import print_result, working
+from warehouse.temporary import clear_abandoned
 from warehouse.workspace import Workspace
 
 _HISTORY = shift(LAST_PERIOD, -5), shift(LAST_PERIOD, -1)
@@ -18,6 +19,7 @@ def run_demo(root: Path) -> int:
     """An earlier demo is run again. Simulated figures never go into any other folder that is in use."""
     workspace = Workspace(root)
     if not is_demo(workspace):
+        clear_abandoned(root)
         if root.is_dir() and any(root.iterdir()):
             raise UsageError(f"{root} is not empty, and is not a demo. Name a new folder: aguante demo DIR")
         create_workspace(root, "basel")

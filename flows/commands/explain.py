@@ -16,10 +16,11 @@ from tasks.text.console import print_answer, print_notice, print_result
 from tasks.text.language import Language
 from tasks.text.spreadsheet import as_xlsx
 from warehouse.connection import Connection
+from warehouse.drafts import write_file
 from warehouse.in_force import resolve_names
-from warehouse.migrate import open_warehouse
 from warehouse.query import Answer
-from warehouse.results import create_result_tables, read_results, read_stored
+from warehouse.reading import reading_warehouse
+from warehouse.results import read_results, read_stored
 from warehouse.workspace import Workspace
 
 _LONGEST, _LAST_ROWS = 400, 15
@@ -33,8 +34,7 @@ def explain(workspace: Workspace, name: str, bank: str, period: str | None, outp
         if output.suffix.lower() != ".xlsx":
             raise UsageError(f"--output {output} is a workbook. End its name in .xlsx")
     settings_history = read_settings(workspace.settings_file)
-    with open_warehouse(workspace) as connection:
-        create_result_tables(connection, result_tables())
+    with reading_warehouse(workspace, results=result_tables()) as connection:
         runs = {
             stored_period: by_model[model.name].run_id
             for stored_period, by_model in read_stored(connection).items()
@@ -52,7 +52,7 @@ def explain(workspace: Workspace, name: str, bank: str, period: str | None, outp
     say = Language(settings_history.latest.language)
     sections = sections_of(evidence, model.name, bank, period, say)
     if output:
-        output.write_bytes(as_xlsx(sections))
+        write_file(output, as_xlsx(sections))
         print_notice(f"Wrote {output}")
     else:
         _show(sections, say)

@@ -17,6 +17,7 @@ from tasks.read.sheet import Options
 from tasks.text.console import print_notice, print_result, progress
 from warehouse.in_force import resolve_names
 from warehouse.migrate import open_warehouse
+from warehouse.reading import reading_warehouse
 from warehouse.retractions import loaded_files, set_retracted
 from warehouse.workspace import Workspace
 
@@ -100,7 +101,7 @@ def _known_names(workspace: Workspace | None, settings_history: SettingsHistory)
     """With the workspace's aliases, so that `check` finds the duplicates that `ingest` would."""
     if workspace and workspace.warehouse_file.exists():
         try:
-            with open_warehouse(workspace, wait=0) as connection:
+            with reading_warehouse(workspace, wait=0) as connection:
                 return resolve_names(connection, settings_history.registry)
         except (AguanteError, PermissionError):
             print_notice(

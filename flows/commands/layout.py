@@ -16,6 +16,7 @@ from tasks.read.sheet import Options, Unreadable
 from tasks.setup.drafting.draft import drafted
 from tasks.text.console import print_notice, print_result
 from tasks.validate.files import FileReading, read_file
+from warehouse.drafts import write_file
 from warehouse.workspace import Workspace
 
 
@@ -43,9 +44,7 @@ def layout(
     _tell_if_read(file.name, read(settings_history))
     text = drafted(file.name, members, settings_history.latest, options, sheet)
     if output:
-        output.parent.mkdir(parents=True, exist_ok=True)
-        with output.open("x", encoding="utf-8") as stream:
-            stream.write(text)
+        write_file(output, text.encode())
     else:
         for line in text.splitlines():
             print_result(line)

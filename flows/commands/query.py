@@ -1,13 +1,15 @@
 """`query`: an answer from the published marts, to the terminal or a file."""
 
+import os
 import sys
 from pathlib import Path
 
 from schemas.errors import UsageError
 from tasks.text.console import print_notice
 from tasks.text.export import as_csv, as_json, as_parquet, as_table
+from warehouse.drafts import write_file
 from warehouse.query import Answer, ask, ask_arrow, meanings
-from warehouse.workspace import Workspace
+from warehouse.workspace import Workspace, logs_of
 
 _BY_SUFFIX = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".parquet": "parquet"}
 
@@ -31,7 +33,7 @@ def query(workspace: Workspace, sql: str, form: str | None, output: Path | None)
         sys.stdout.buffer.write(content)
         sys.stdout.buffer.flush()
     else:
-        output.write_bytes(content)
+        write_file(output, content)
         print_notice(f"Wrote {output}")
 
 
@@ -60,9 +62,10 @@ def _workbook(marts: Path, sql: str) -> bytes:
 
 
 def check_output(output: Path, workspace: Workspace) -> None:
-    databases = (workspace.settings_file, workspace.warehouse_file, workspace.marts_file)
-    target = output.resolve()
-    is_own = target in [path.resolve() for path in (*databases, *workspace.report_files())]
+    databases = (workspace.warehouse_file, *logs_of(workspace.warehouse_file), workspace.marts_file)
+    own = (workspace.settings_file, *databases, *workspace.lock_files, *workspace.report_files())
+    target = Path(os.path.realpath(output))
+    is_own = target in [path.resolve() for path in own]
     if is_own or target.is_relative_to(workspace.inbox.resolve()):
         raise UsageError(
             f"--output {output} would change the workspace. Choose a file outside its inbox and databases."

@@ -4,8 +4,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from flows.runtime.connect import orchestrator
+from flows.runtime.own_settings import load_prefect
 from schemas.errors import DONE, DONE_IN_PART, UsageError
 from tasks.text.console import print_result, working
+from warehouse.temporary import clear_abandoned
 from warehouse.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -32,6 +34,7 @@ def run(
         models = chosen_models(only)
         settings_history = read_settings(workspace.settings_file)
         with working("Starting Prefect"):
+            load_prefect()
             from flows.backfill import backfill
             from flows.commands.summary import show_headlines
             from flows.monthly import monthly
@@ -62,6 +65,7 @@ def run_what_if(
         settings_history = read_settings(workspace.settings_file)
         settings_history = with_what_if(settings_history, settings, period or "9999-12")
         with working("Starting Prefect"):
+            load_prefect()
             from flows.commands.summary import show_differences, show_headlines
             from flows.what_if import what_if
 
@@ -90,6 +94,7 @@ def _check_output(output: Workspace, workspace: Workspace) -> None:
         raise UsageError(f"--output {output.root} is the workspace, its inbox or its reports. {cure}")
     if folder.exists() and not folder.is_dir():
         raise UsageError(f"--output {output.root} is a file. {cure}")
+    clear_abandoned(output.root)
     held = {path for path in output.root.rglob("*") if path != output.reports}
     if held and not (is_what_if(output.marts_file) and held <= {output.marts_file, *output.report_files()}):
         raise UsageError(f"--output {output.root} holds other files. {cure}")
@@ -110,6 +115,7 @@ def run_backfill(
             print_result(f"{first} to {last}: 0 periods computed; all are up to date or closed.")
             return DONE if shared(workspace, settings_history) else DONE_IN_PART
         with working("Starting Prefect"):
+            load_prefect()
             from flows.backfill import backfill
             from flows.runtime.workers import prepare_processes
 

@@ -6,17 +6,18 @@ import pandas as pd
 
 from flows.commands.filers import show_filers
 from schemas.names import counted, listing
-from schemas.settings.history import read_settings
+from schemas.settings.history import SettingsHistory, read_settings
 from tasks.ingest.arrivals import find_arrivals
 from tasks.ingest.load import content_of
 from tasks.inputs.in_force import InForce, read_in_force
 from tasks.publish.record_marts import records_of
+from tasks.publish.share import sharing_problem
 from tasks.report.outdated import is_outdated
 from tasks.text.bank_labels import BankLabels
 from tasks.text.console import print_notice, print_result
 from tasks.text.grouping import findings_in, grouped
-from warehouse.migrate import open_warehouse
 from warehouse.query import read_marts
+from warehouse.reading import reading_warehouse
 from warehouse.workspace import Workspace, WorkspaceBusy
 
 Records = Mapping[str, pd.DataFrame]
@@ -24,23 +25,27 @@ _EVERY = 1_000_000
 
 
 def show_status(workspace: Workspace, period: str | None) -> None:
-    records, in_force = _records(workspace)
+    settings_history = read_settings(workspace.settings_file)
+    records, in_force = _records(workspace, settings_history)
     if records is None or records["files"].empty:
         print_result(f"Nothing is loaded yet. Put the forms in {workspace.inbox}, then: aguante run")
     else:
         show_filers(records, in_force, period)
         _show_rejections(records)
         _show_published(records, workspace)
+    if problem := sharing_problem(workspace, settings_history):
+        print_result(problem)
     _show_waiting(workspace, set() if records is None else set(records["files"]["checksum"]))
 
 
-def _records(workspace: Workspace) -> tuple[Records | None, InForce | None]:
+def _records(
+    workspace: Workspace, settings_history: SettingsHistory
+) -> tuple[Records | None, InForce | None]:
     """While another command writes, there are only the published records."""
-    settings_history = read_settings(workspace.settings_file)
     if not workspace.warehouse_file.exists():
         return None, None
     try:
-        with open_warehouse(workspace, wait=0) as connection:
+        with reading_warehouse(workspace, wait=0) as connection:
             in_force = read_in_force(connection, settings_history)
             return records_of(connection, in_force), in_force
     except WorkspaceBusy:
@@ -117,6 +122,9 @@ def _show_published(records: Records, workspace: Workspace) -> None:
         print_result(
             f"A report is older than its figures: {listing(old, 12)}. Run: aguante report --period {old[-1]}"
         )
+    was_closed = published.loc[published["closed"], "period"]
+    if changed := sorted(set(closed["period"]) ^ set(was_closed)):
+        print_result(f"Closed or reopened, and not yet in the marts: {listing(changed)}. Run: aguante run")
     if len(waiting := periods.loc[~periods["run_id"].isin(published["run_id"]), "period"]):
         print_result(
             f"Computed but not published: {listing(waiting)}. Run: aguante run --period {waiting.max()}"

@@ -6,7 +6,6 @@ import secrets
 import socket
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from schemas.errors import AguanteError
+from warehouse.temporary import temporary_folder
 
 STARTUP_SECONDS = 180
 PRIVATE = {
@@ -27,6 +27,8 @@ PRIVATE = {
     "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
 }
 _TEMPORARY = {
+    # In its current folder, whose path may have characters that a URL cannot.
+    "PREFECT_SERVER_DATABASE_CONNECTION_URL": "sqlite+aiosqlite:///prefect.db",
     "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
     "PREFECT_SERVER_UI_ENABLED": "false",
@@ -82,13 +84,13 @@ def _unreachable() -> str | None:
 
 @contextmanager
 def _temporary_server(schedules: bool) -> Iterator[Callable[[], None]]:
-    with tempfile.TemporaryDirectory(prefix="aguante-", ignore_cleanup_errors=True) as home:
+    with temporary_folder() as home:
         for name in [name for name in os.environ if name.startswith("PREFECT_") and name not in PRIVATE]:
             del os.environ[name]
-        log = Path(home, "server.log")
+        log = home / "server.log"
         password = f"aguante:{secrets.token_hex(16)}"
         with socket.create_server(("127.0.0.1", 0)) as listener, log.open("wb") as output:
-            os.environ["PREFECT_HOME"] = home
+            os.environ["PREFECT_HOME"] = str(home)
             os.environ["PREFECT_API_AUTH_STRING"] = password
             server = subprocess.Popen(
                 [

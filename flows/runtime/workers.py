@@ -5,7 +5,6 @@ Workers get frames and return frames. They open no database, and never talk to P
 
 import multiprocessing
 import os
-import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
@@ -17,6 +16,7 @@ from typing import Any
 from aguante import __version__
 from schemas.errors import AguanteError, TransientError, UsageError
 from tasks.stress.batches import Batch, BatchResults, run_batch
+from warehouse.temporary import temporary_folder
 
 Pending = Callable[[], BatchResults]
 _PATIENCE_SECONDS = 30
@@ -90,9 +90,7 @@ def dask_cluster(address: str) -> Iterator[Workers]:
     with ExitStack() as stack:
         if address == "local":
             os.environ.update(_WORKER_ENVIRONMENT)
-            scratch = stack.enter_context(
-                tempfile.TemporaryDirectory(prefix="aguante-", ignore_cleanup_errors=True)
-            )
+            scratch = str(stack.enter_context(temporary_folder()))
             loopback = {
                 "host": "127.0.0.1",
                 "dashboard_address": "127.0.0.1:0",

@@ -1,6 +1,6 @@
 """The marts of `market_var` and `cca`."""
 
-import pandas as pd
+from pandas import Timestamp  # from Python 3.14, a field named pd would hide pandas from the annotations
 
 from schemas.marts.base import ENTITY_KEY, EntityResult
 from schemas.tables import column
@@ -45,7 +45,7 @@ class MarketVarBacktest(EntityResult):
 class SharePrices(EntityResult):
     """One row a listed bank, even if its prices are unfit for the model."""
 
-    trading_date: pd.Timestamp = column("The last day on which its price moved")
+    trading_date: Timestamp = column("The last day on which its price moved")
     price: float = column("Its last price", gt=0)
     share_of_peak: float = column(
         "That price over the highest of the three months before it; 0 if it was then quoted at zero",
@@ -113,7 +113,7 @@ class Cca(EntityResult):
 class CcaDaily(EntityResult):
     """One row an entity and trading day of the period."""
 
-    trading_date: pd.Timestamp = column("The day")
+    trading_date: Timestamp = column("The day")
     assets: float = column("Implied assets", gt=0)
     asset_volatility: float = column("Their annual volatility", gt=0)
     distance: float = column("The distance to distress")

@@ -22,6 +22,7 @@ from schemas.settings.base import flattened, overlay
 from schemas.settings.chart_of_accounts import in_full
 from schemas.settings.packs import OWN_PACK, Pack, Registry, pack_files
 from schemas.settings.problems import explained, not_toml
+from schemas.settings.schedule import with_five_fields
 from schemas.settings.sections import Settings
 from schemas.vocabulary import term
 
@@ -109,7 +110,7 @@ def read_settings(path: Path) -> SettingsHistory:
         jurisdiction = checked_pack(own, jurisdiction).base.jurisdiction
         document |= {"jurisdiction": jurisdiction, OWN_PACK: own}
     with _told_of(path):
-        return settings_history_of(document)
+        return with_five_fields(settings_history_of(document))
 
 
 def checked_pack(own: dict[str, str], jurisdiction: str | None = None) -> SettingsHistory:

@@ -10,14 +10,15 @@ from tasks.publish.marts import WhatIf, publish_marts
 from tasks.publish.share import shared
 from tasks.text.console import working
 from warehouse.connection import Connection
+from warehouse.next_marts import next_marts
 from warehouse.workspace import Workspace
 
 
 @task(name="publish", task_run_name="publish", cache_policy=NO_CACHE, persist_result=False)
 def publish(connection: Connection, in_force: InForce, workspace: Workspace, what_if: WhatIf | None) -> None:
     """Builds a new marts file from the results in force, and renames it over the old one."""
-    with working("Publishing the marts"):
-        publish_marts(connection, in_force, workspace, what_if)
+    with working("Publishing the marts"), next_marts(connection, workspace) as draft:
+        publish_marts(connection, in_force, draft, what_if)
 
 
 @task(name="share", task_run_name="share", cache_policy=NO_CACHE, persist_result=False)

@@ -13,6 +13,7 @@ from tasks.report.published import Published, banks_of
 from tasks.report.selection import MOST_ROWS
 from tasks.text.export import printable
 from tasks.text.language import Language
+from warehouse.drafts import drafting
 from warehouse.workspace import Workspace
 
 _MOST_AGGREGATES = 6
@@ -29,15 +30,8 @@ class Section:
 
 def write_page(workspace: Workspace, period: str, language: str) -> None:
     text = rendered(Published.read(workspace.marts_file, period, Language(language), marts_over_time()))
-    workspace.reports.mkdir(mode=0o700, exist_ok=True)
-    path = workspace.report_file(period, language)
-    draft = path.with_name(f".{path.name}.new")
-    try:
-        draft.touch(mode=0o600)
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with drafting(workspace.reports) as draft:
+        (draft / workspace.report_file(period, language).name).write_text(text, encoding="utf-8")
 
 
 def rendered(report: Published) -> str:

@@ -1,7 +1,7 @@
 """A new workspace: its folders, a commented `aguante.toml`, and a blank template of each form."""
 
-import csv
 import json
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from string import Template
@@ -11,7 +11,9 @@ from schemas.forms import FORMS
 from schemas.settings.history import checked_pack, settings_history_of
 from schemas.settings.packs import OWN_PACK, pack_files
 from schemas.settings.sections import Settings
-from warehouse.workspace import Workspace
+from warehouse.drafts import drafting
+from warehouse.temporary import clear_abandoned
+from warehouse.workspace import SETTINGS_NAME, Workspace
 
 
 def create_workspace(root: Path, jurisdiction: str | None, pack: Path | None = None) -> Workspace:
@@ -29,27 +31,26 @@ def create_workspace(root: Path, jurisdiction: str | None, pack: Path | None = N
         raise UsageError(f"{root} is already a workspace, and was left as it is. Choose another folder.")
     if root.exists() and not root.is_dir():
         raise UsageError(f"{root} is a file. Choose a folder, or a name that is free.")
+    clear_abandoned(root)
     # A folder that is already in use for something else keeps its permissions.
     is_ours = not root.exists() or all(path.name == "inbox" for path in root.iterdir())
-    root.mkdir(mode=0o700, parents=True, exist_ok=True)
-    if is_ours:
-        root.chmod(0o700)
-    for folder in (workspace.inbox, workspace.reports, root / "templates"):
-        folder.mkdir(mode=0o700, exist_ok=True)
-    _write_templates(root / "templates")
-    for name, text in own.items():
-        (root / OWN_PACK / name).parent.mkdir(parents=True, exist_ok=True)
-        (root / OWN_PACK / name).write_text(text, encoding="utf-8", newline="")
-    workspace.settings_file.touch(mode=0o600)
-    workspace.settings_file.write_text(_commented(settings), encoding="utf-8")
-    return workspace
-
-
-def _write_templates(folder: Path) -> None:
+    texts = {
+        SETTINGS_NAME: _commented(settings),
+        **{f"{OWN_PACK}/{name}": text for name, text in own.items()},
+    }
     for name, form in FORMS.items():
-        if not (path := folder / f"{name}.csv").exists():
-            with path.open("w", newline="", encoding="utf-8") as file:
-                csv.writer(file, lineterminator="\n").writerow(form.table.column_names)
+        if not (root / (template := f"templates/{name}.csv")).exists():
+            texts[template] = ",".join(form.table.column_names) + "\n"
+    with drafting(root) as draft:
+        for folder in (Workspace(draft).inbox, Workspace(draft).reports):
+            folder.mkdir()
+        for name, text in texts.items():
+            (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            (draft / name).write_text(text, encoding="utf-8", newline="")
+    if is_ours:
+        with suppress(PermissionError):  # another's folder, whose new contents are private anyway
+            root.chmod(0o700)
+    return workspace
 
 
 def _commented(settings: Settings) -> str:

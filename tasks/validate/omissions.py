@@ -28,7 +28,9 @@ _KEY_ITEMS = (  # the only derived items whose absence is told
 
 
 def omissions(filings: Filings, tracks: Sequence[Track]) -> Iterator[Doubt]:
-    stated = {name: np.bincount(form.filing, minlength=len(filings)) > 0 for name, form in filings.forms.items()}
+    stated = {
+        name: np.bincount(form.filing, minlength=len(filings)) > 0 for name, form in filings.forms.items()
+    }
     statements = np.any([has for name, has in stated.items() if name != "ratios"] or [False], axis=0)
     lost: dict[tuple[int, str], dict[tuple[str, int], Text]] = {}
     for track in tracks:

@@ -128,7 +128,9 @@ def _slips(name: str) -> Iterator[tuple[str, tuple[str, ...]]]:
         yield from ((letters[:at] + letters[at + 1 :], marks) for at in range(len(letters)))
 
 
-def implausible(forms: Mapping[str, pd.DataFrame], line_kinds: Mapping[str, str] | None = None) -> list[Finding]:
+def implausible(
+    forms: Mapping[str, pd.DataFrame], line_kinds: Mapping[str, str] | None = None
+) -> list[Finding]:
     """What takes several rows to see. `line_kinds` has the kind of each liquidity line."""
     filings = Filings.of(forms)
     findings = filings.findings(contradictions(filings, line_kinds or {}))

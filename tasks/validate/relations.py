@@ -173,7 +173,9 @@ def _figures(filings: Filings, line_kinds: Mapping[str, str]) -> Iterator[tuple[
         "liquidity": "amount",
     }.items():
         if form := forms.get(name):
-            totals[name] = total(form, message("validate.whole_form", form=name), np.abs(form.numbers(column)))
+            totals[name] = total(
+                form, message("validate.whole_form", form=name), np.abs(form.numbers(column))
+            )
     if form := forms.get("liquidity"):
         for name, kinds in _LINE_KINDS.items():
             lines = [line for line, kind in line_kinds.items() if kind in kinds]
@@ -183,5 +185,7 @@ def _figures(filings: Filings, line_kinds: Mapping[str, str]) -> Iterator[tuple[
     if (loans := totals.get("loans")) and (held := totals.get("securities")):
         both = np.where(np.fmax(loans.amount, held.amount) > filings.size, np.nan, loans.amount + held.amount)
         words = message("validate.loans_and_securities")
-        totals["loans_and_securities"] = _Figure(words, both, loans.is_typed & held.is_typed, held.form, held.row)
+        totals["loans_and_securities"] = _Figure(
+            words, both, loans.is_typed & held.is_typed, held.form, held.row
+        )
     yield from totals.items()

@@ -172,4 +172,6 @@ def _note_age(inputs: Inputs, log: ModelLog, name: str) -> None:
     dates = inputs.series(name).index
     if len(dates) and (age := inputs.month - months_of(dates)[-1]) > HELD_MONTHS:
         day = f"{dates[-1]:%Y-%m-%d}"
-        log.note("warning", message("fund.old_series", series=name, day=day, n=age, lacking=age - HELD_MONTHS))
+        log.note(
+            "warning", message("fund.old_series", series=name, day=day, n=age, lacking=age - HELD_MONTHS)
+        )
