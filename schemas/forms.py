@@ -337,6 +337,11 @@ class Form:
         return "period" in self.table.column_names
 
     @property
+    def sums(self) -> list[str]:
+        """Its columns that are in the workspace's unit."""
+        return [name for name in self.table.column_names if name in (*self.amounts, "amount", "market_cap")]
+
+    @property
     def text_columns(self) -> list[str]:
         return [column.name for column in self.columns if column.sql_type == "VARCHAR"]
 

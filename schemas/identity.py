@@ -83,6 +83,11 @@ class BankNames:
         """The bank that was kept apart from this name, which an institution of another kind had first."""
         return self._shown.get(name_key(f"{spelling} ({BANK})"))
 
+    def is_listed(self, spelling: str) -> bool:
+        """In the `banks` form or the pack."""
+        key = self._chain(spelling)[-1]
+        return key in self._listed or key in self._by_key
+
     def known(self) -> set[str]:
         """Every bank that is listed, in the pack, or has been resolved."""
         return {self.resolve(bank) for bank in list(self._shown.values())}

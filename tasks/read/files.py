@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from schemas.findings import Finding
+from schemas.names import plain
 from schemas.patterns import matches_any
 from schemas.settings.layout import Layout
 from tasks.read.bulletins.blocks import Progress
@@ -13,7 +14,8 @@ from tasks.read.bulletins.reader import Bulletin, read_bulletin
 from tasks.read.formats.sheets import Member, members_of
 from tasks.read.sheet import FileParts, Options, Parsed, Unreadable, UnreadableSheets
 from tasks.read.tables.forms import read_tables
-from tasks.text.messages import message
+from tasks.read.tables.histories import keep_sheets_apart
+from tasks.text.messages import message, suggested
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,9 @@ def parse_file(
 ) -> ParsedFile:
     """By the first of the layouts that fits it or, failing all, as the product's own forms."""
     members = members_of(content)
-    found = read_bulletin(members, layouts, options)
+    if options.sheet is not None:
+        members = _with_sheet(members, options.sheet)
+    found = read_bulletin(members, {} if options.form else layouts, options)
     if isinstance(found, Bulletin):
         findings = found.findings + _unread(members, layouts[found.layout], found)
         if not found.parts:
@@ -51,20 +55,56 @@ def parse_file(
     return ParsedFile(parts, findings + [finding for part in parts for finding in part.findings])
 
 
+def _with_sheet(members: Sequence[Member], name: str) -> list[Member]:
+    """In a ZIP, it may be the name of a file, or of a sheet in any."""
+    chosen = []
+    for member in members:
+        sheets = [
+            sheet
+            for sheet in member.sheets
+            if plain(name)
+            in map(
+                plain,
+                (sheet.name or "", member.name or "", (sheet.name or "").removeprefix(f"{member.name}: ")),
+            )
+        ]
+        if sheets:
+            chosen.append(replace(member, sheets=sheets))
+    if not chosen:
+        names = [sheet.name for member in members for sheet in member.sheets if sheet.name]
+        note = message("read.no_such_sheet", name=name)
+        raise Unreadable(note + suggested(name, names) if names else note)
+    return chosen
+
+
 def _forms(members: Sequence[Member], options: Options, default_name: str) -> FileParts:
-    """In a ZIP, as in a folder, a text file is more often a note than a form."""
+    """In a ZIP, as in a folder, a bad file stops no other, and a text file is often only a note."""
     parts: list[Parsed] = []
     findings: list[Finding] = []
+    errors: list[Unreadable] = []
     for member in members:
-        if member.problem and not str(member.name).lower().endswith(".txt"):
-            raise Unreadable(member.problem.finding.message, member.name)
-        name = PurePath(member.name).stem if member.name else default_name
-        if tables := read_tables(member.sheets, options, name):
+        is_note = str(member.name).lower().endswith(".txt")
+        if member.problem and not is_note:
+            errors.append(Unreadable(member.problem.finding.message, member.name))
+            continue
+        try:
+            tables = read_tables(
+                member.sheets, options, PurePath(member.name).stem if member.name else default_name
+            )
+        except UnreadableSheets as error:
+            errors += error.args
+            continue
+        if tables:
             parts += tables[0]
             findings += tables[1]
         elif member.name:
-            findings.append(Finding("info", message("read.sheet_without_form"), sheet=member.name))
-    return parts, findings
+            note = message("read.sheet_without_form")
+            findings.append(Finding("info" if is_note else "warning", note, sheet=member.name))
+    if errors and not parts:
+        raise UnreadableSheets(*errors)
+    others = message("read.member_not_loaded")
+    findings += [replace(error.finding, message=error.finding.message + others) for error in errors]
+    return parts, findings + keep_sheets_apart(parts)
 
 
 def _unread(members: Sequence[Member], layout: Layout, bulletin: Bulletin) -> list[Finding]:

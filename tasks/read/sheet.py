@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -20,7 +19,7 @@ from tasks.text.messages import Text, message
 
 HEADER_ROWS = 100
 UNSAVED_FORMULA = "#FORMULA"
-_ERROR = re.compile(r"#(N/[AD]|FORMULA|ERROR|GETTING_DATA|[¡¿]?[A-Z/0]+[!?])|Err:\d{3}")
+_ERROR = re.compile(r"#(N/[AD]( [A-Z].{1,40})?|FORMULA|ERROR|GETTING_DATA|[¡¿]?[A-Z/0]+[!?])|Err:\d{3}")
 
 
 @dataclass(frozen=True)
@@ -94,10 +93,9 @@ class Fault:
 
 @dataclass(frozen=True)
 class Caption:
-    """Words about a table, which may state its unit. Those of a `header` are about its `column` alone."""
+    """Words about a table or, if they head one, about a `column`."""
 
     text: str
-    place: Literal["title", "note", "sheet", "header"]
     column: str | None = None
 
 

@@ -16,6 +16,9 @@ from tasks.text.grouping import bounded
 from tasks.text.messages import message
 from tasks.validate.filings import validate
 from tasks.validate.plausibility import future_periods, near_names, percentages, shared_names
+from tasks.validate.repeats import heed_repeats
+from tasks.validate.totals import heed_totals
+from tasks.validate.units import heed_units
 from warehouse.loading import Filed
 
 
@@ -30,13 +33,14 @@ class FileReading:
     findings: list[Finding]
     stray: bool = False
     bulletin: Bulletin | None = None
+    unreadable_members: int = 0
 
     @property
     def rejections(self) -> int:
-        """An unreadable file counts as one."""
-        return (
-            1 if self.filed is None else sum(len(form.rejected) for form in self.filed if not form.incidental)
-        )
+        """An unreadable file counts as one, even in a ZIP."""
+        if self.filed is None:
+            return 1
+        return self.unreadable_members + sum(len(form.rejected) for form in self.filed if not form.incidental)
 
     @classmethod
     def refused(cls, name: str, *errors: Unreadable) -> "FileReading":
@@ -70,6 +74,11 @@ def read_file(
         return FileReading.refused(name, *errors.args)
     parts = parsed.parts
     findings = list(parsed.findings)
+    if not parsed.bulletin:  # a layout says these things itself
+        findings += heed_totals(parts, names)
+        for part in parts:
+            heed_units(part, settings_history)
+            heed_repeats(part)
     for part in parts:
         if part.form.name == "banks" and part.incidental:
             names.follow(part.rows[["bank", "aliases"]].dropna().itertuples(index=False))
@@ -89,7 +98,10 @@ def read_file(
                 for bank, aliases in zip(form_filed.rows["bank"], form_filed.rows["aliases"], strict=True):
                     names.add(bank, aliases)
     findings = [replace(finding, file=name) for finding in bounded(findings)]
-    return FileReading(filed, findings, bulletin=parsed.bulletin)
+    unreadable = (
+        () if parsed.bulletin else {each.sheet for each in parsed.findings if each.severity == "error"}
+    )
+    return FileReading(filed, findings, bulletin=parsed.bulletin, unreadable_members=len(unreadable))
 
 
 def _keep_kinds_apart(parts: Sequence[Parsed], names: BankNames) -> list[Finding]:

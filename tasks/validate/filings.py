@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from schemas.currencies import HOME
-from schemas.findings import Finding
+from schemas.findings import Finding, finding_at
 from schemas.forms import Form
 from schemas.identity import BankNames
 from schemas.messages import Message
@@ -45,7 +46,7 @@ def validate(
         .agg(subject=("subject", "first"), row_count=("subject", "size"))
         .reset_index()
     )
-    findings = _findings(form, parts, rows, faults, blamed)
+    findings = _findings(form, parts, rows, faults, blamed) + _doubts(parts, rows[~is_rejected])
     return Filed(form, rows[~is_rejected], rejected, parts[0].incidental), findings
 
 
@@ -152,6 +153,24 @@ def _findings(
                 Finding("error", note, None, part.sheet, int(place["row"]), column, owner, period)
             )
     return findings
+
+
+def _doubts(parts: Sequence[Parsed], loaded: pd.DataFrame) -> list[Finding]:
+    """Each names its bank, and is told once a filing."""
+    findings: dict[object, Finding] = {}
+    offset = 0
+    for part in parts:
+        doubts = [doubt for doubt in part.doubts if doubt.index + offset in loaded.index]
+        rows = loaded.loc[[doubt.index + offset for doubt in doubts]].reindex(
+            columns=["owner", "period", "row"]
+        )
+        for doubt, row in zip(doubts, rows.to_dict("records"), strict=True):
+            place = row | {"sheet": part.sheet, "bank": row["owner"]}
+            finding = finding_at(place, "warning", doubt.message.about(row["owner"]))
+            finding = replace(finding, column_name=part.headers.get(doubt.column))
+            findings.setdefault((finding.bank, finding.period, doubt.message.key), finding)
+        offset += int(part.rows.index.max()) + 1
+    return list(findings.values())
 
 
 def _outcome(form: Form, owner: str | None, period: str | None) -> Message:

@@ -61,7 +61,7 @@ def _note(names: list[Text], earlier: str) -> Message:
 
 
 def _missed(filings: Filings, track: Track, among: Positions) -> tuple[Positions, Positions]:
-    """The figures that the bank's next filing, of those `among`, should have had and lacks; and that filing."""
+    """The figures that the bank's next filing, of those `among`, lacks; and that filing."""
     following = np.append(among, -1)[among.searchsorted(track.filing, "right")]
     again = np.where(np.append(track.follows[1:], False), np.roll(track.filing, -1), len(filings))
     at = np.flatnonzero((following >= 0) & (following < again))

@@ -20,8 +20,9 @@ class Bound:
     """Each of the `parts` is between `least` and `most` times the `whole`, whatever its sign.
 
     A pack's mapping only approximates our items, and its regulator has checked the accounts. So where either
-    figure is derived there is no `least`, and the most is `most_derived`, if that is given. What a bank `owes`
-    may exceed its assets by as much as its equity is negative. A cover is absurd where its whole is next to nothing.
+    figure is derived there is no `least`, and the most is `most_derived`, if that is given. What a bank
+    `owes` may exceed its assets by as much as its equity is negative. A cover is absurd where its whole is
+    next to nothing.
     """
 
     parts: str

@@ -7,12 +7,10 @@ from schemas.patterns import matches
 from schemas.settings.layout import Table
 from tasks.read.bulletins.blocks import Block
 from tasks.read.sheet import Unreadable, column_letters, quoted
+from tasks.read.values.magnitudes import is_an_amount, magnitude
 from tasks.text.messages import message
 
-_MAGNITUDE = r"(miles|millones|billones|milhares|milhoes|bilhoes|thousands?|millions?|billions?)\b"
-_STATES_ONE = re.compile(rf"\b{_MAGNITUDE}")
-_AN_AMOUNT = re.compile(rf"(?<![\d/.-])\d{{1,3}}([.,]\d+)* (mil )?{_MAGNITUDE}")  # as in a footnote
-_COMPOUND = re.compile(rf"(miles de|milhares de|mil|thousands of|thousand) {_MAGNITUDE}")
+_COMPOUND = re.compile(r"(miles de|milhares de|mil|thousands of|thousand) (mill|milh|bill|bilh)")
 
 
 def unit_of(name: str, table: Table, block: Block) -> float | None:
@@ -20,13 +18,13 @@ def unit_of(name: str, table: Table, block: Block) -> float | None:
     titles = {
         place: plain(cell)
         for place, cell in block.title.items()
-        if table.units and isinstance(cell, str) and not _AN_AMOUNT.search(plain(cell))
+        if table.units and isinstance(cell, str) and not is_an_amount(cell)
     }
     for pattern, factor in table.units.items():
         if any(_is_in(choice, title) for choice in pattern.split("|") for title in titles.values()):
             return factor
     for (row, column), title in titles.items():
-        if _STATES_ONE.search(title):
+        if magnitude(title):
             cell = quoted(block.title[row, column])
             note = message("layout.unknown_unit", cell=cell, key=f"tables.{name}.units")
             raise Unreadable(note, block.sheet.name, row + 1, column_letters(column))

@@ -18,6 +18,8 @@ import pyarrow.csv
 
 from aguante.arrays import Positions
 from tasks.read.formats.limits import LONGEST_CELL, MOST_CELLS, check_cells, too_long, too_many_cells
+from tasks.read.formats.markup import is_markup, markup_sheets
+from tasks.read.formats.spaced import spaced_sheet
 from tasks.read.marks import Marks
 from tasks.read.sheet import HEADER_ROWS, Sheet, Unreadable
 from tasks.read.tables.headers import known_headers
@@ -43,9 +45,13 @@ class _Block:
     by_column: bool
 
 
-def delimited_sheet(content: bytes) -> Sheet:
+def text_sheets(content: bytes) -> list[Sheet]:
     _check_size(content)
     text = _decoded(content)
+    if is_markup(text):
+        return markup_sheets(text)
+    if spaced := spaced_sheet(text):
+        return [spaced]
     declared = _DECLARED.match(text)
     separator = declared[1] if declared and declared[1] != '"' else _separator_of(text)
     text = text[declared.end() :] if declared else text
@@ -58,7 +64,7 @@ def delimited_sheet(content: bytes) -> Sheet:
     cells = Cells.joined(len(widths), width, _placed(blocks))
     marks = Marks(open_row=(len(widths) - 1, int(widths[-1])) if is_open and len(widths) else None)
     sheet = Sheet(None, cells, is_delimited=True, read_marks=partial(copy, marks))
-    return replace(sheet, machine_written=True, widths=widths) if separator == "," else sheet
+    return [replace(sheet, machine_written=True, widths=widths) if separator == "," else sheet]
 
 
 def _with_doubled_quotes(text: str) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tasks.read.formats.delimited import delimited_sheet
+from tasks.read.formats.delimited import text_sheets
 from tasks.read.formats.limits import (
     LARGEST_FILE,
     MOST_CELLS,
@@ -71,4 +71,4 @@ def sheets_of(content: bytes) -> list[Sheet]:
         return [parquet_sheet(content)]
     if content.startswith(_WORKBOOK_MARKS):
         return workbook_sheets(content)
-    return [delimited_sheet(content)]
+    return text_sheets(content)

@@ -26,6 +26,7 @@ _ALL_BANKS = re.compile(
     r"(sub[ -]?|gran |grand )?total(es)?\b(?! (bank|banco|s\.? ?a)\b).*|(?!banco |bank ).* (sub[ -]?)?total"
     r"|sistema (financiero|bancario)( .*)?|(banking|financial) system|all banks|todos los bancos"
 )
+_EVENT = re.compile(r"[\d.,:/ ]+(dividendos?|dividends?|stock splits?|splits?|capital gains?)")
 _NOTE = re.compile(
     r"(fuentes?|sources?|notas?|notes?|elaboracion|elaborado|definition)\b.*:|[*(#]|\d\d?[/)] "
 )
@@ -44,6 +45,8 @@ def data_rows(sheet: Sheet, arrangement: Arrangement) -> tuple[Positions, list[F
         if not _is_note(body[position].array(), arrangement):
             break
         is_note[position] = True
+    if arrangement.is_quote:
+        is_note |= body.each(_is_event).any(axis=1)
     is_total = np.zeros(len(body), bool)
     # Nothing adds series or ratios up, so one of them may well be called a total.
     for name in (set(arrangement.form.row_key) & set(arrangement.positions)) - {"series", "ratio"}:
@@ -79,6 +82,11 @@ def _repeated_headers(sheet: Sheet, arrangement: Arrangement) -> Flags:
                 arrangement.header_row + int(position) + 2,
             )
     return is_header
+
+
+def _is_event(cell: Cell) -> bool:
+    """A quote site lists dividends and splits among the prices."""
+    return isinstance(cell, str) and cell[-1:].isalpha() and bool(_EVENT.fullmatch(cell.lower()))
 
 
 def _is_total(cell: Cell) -> bool:

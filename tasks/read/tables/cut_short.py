@@ -23,7 +23,7 @@ def cut_short(parsed: Parsed, sheet: Sheet, arrangement: Arrangement) -> list[Fi
     row, width = sheet.marks.open_row
     rows = parsed.rows
     last = rows[rows["row"] == row + 1]
-    if width - 1 in arrangement.wide:
+    if len(last) and width - 1 in arrangement.wide:
         last = last[last["header"] == as_text(sheet.cells.at(arrangement.header_row, width - 1))]
     if last.empty or pd.isna(name := last[parsed.form.subject].iloc[-1]):
         return []

@@ -1,12 +1,22 @@
 """The product's own forms and market downloads: a table a sheet, known by its header."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
 
 from schemas.findings import Finding
 from tasks.read.sheet import FileParts, Options, Parsed, Sheet, Unreadable, UnreadableSheets
-from tasks.read.tables.headers import find_arrangement
+from tasks.read.tables.headers import Arrangement, find_arrangement, find_form
+from tasks.read.tables.shapes.contents import names
+from tasks.read.tables.shapes.dates_across import LongTable, made_long
+from tasks.read.tables.shapes.dates_down import dated_blocks
+from tasks.read.tables.shapes.tickers import by_ticker
+from tasks.read.tables.shapes.year_and_month import with_whole_dates
 from tasks.read.tables.table import read_table
-from tasks.read.tables.tickers import by_ticker
+from tasks.read.values.cells import Cell
+from tasks.read.values.dates import read_date
 from tasks.text.messages import listed, message
 
 
@@ -39,12 +49,68 @@ def read_tables(sheets: Sequence[Sheet], options: Options, file_name: str) -> Fi
 
 
 def _of_sheet(sheet: Sheet, options: Options, default_name: str) -> list[Parsed]:
-    tickers = by_ticker(sheet)
-    if len(tickers) > 1 and (options.bank or options.series):
-        raise Unreadable(message("read.several_tickers", tickers=listed(tickers)), sheet.name)
+    if tickers := by_ticker(sheet):
+        if len(tickers) > 1 and (options.bank or options.series):
+            raise Unreadable(message("read.several_tickers", tickers=listed(tickers)), sheet.name)
+        return _of_named(list(tickers.items()), options, default_name)
+    sheet = with_whole_dates(sheet)
+    whole = find_form(sheet, options)
+    if whole and (whole.form.has_periods or _has_one_date(sheet, whole)):
+        return _of_named([("", sheet)], options, default_name)
+    blocks = dated_blocks(sheet)
+    if blocks and all(_may_be_dated(block, options) for _, block in blocks):
+        if parts := _of_named(blocks, options, default_name):
+            return parts
+    elif not whole and (long := made_long(sheet, options, default_name)):
+        return _of_long(long, options, default_name)
+    return _of_named([("", sheet)], options, default_name)
+
+
+def _has_one_date(sheet: Sheet, arrangement: Arrangement) -> bool:
+    return sum(names("date", cell) for cell in sheet.top[arrangement.header_row]) == 1
+
+
+def _may_be_dated(block: Sheet, options: Options) -> bool:
+    """A bank's form takes a column of an unknown name for its period only if that has month-ends."""
+    found = find_form(block, options)
+    if not (found and found.form.has_periods):
+        return not any(sum(map(_is_of_banks_form, row)) > 1 for row in block.top)
+    days = (
+        read_date(cell)
+        for cell in block.cells[found.header_row + 1 :, found.positions["period"]].distinct[1].tolist()
+    )
+    return all(any(day and (day + timedelta(1)).day == 1 for day in ways) for ways in days if any(ways))
+
+
+def _is_of_banks_form(cell: Cell) -> bool:
+    return any(names(column, cell) for column in ("name", "bank_group", "until", "aliases"))
+
+
+def _of_named(tables: Sequence[tuple[str, Sheet]], options: Options, default_name: str) -> list[Parsed]:
     parts = []
-    for name, table in (tickers or {default_name: sheet}).items():
-        if arrangement := find_arrangement(table, options, name):
+    for name, table in tables:
+        if arrangement := find_arrangement(table, options, name or default_name):
             parts.append(read_table(table, arrangement, options))
-            parts[-1].takes_default_name = arrangement.takes_default_name and not tickers
+            parts[-1].takes_default_name = arrangement.takes_default_name and not name
+    return parts
+
+
+def _of_long(long: LongTable, options: Options, default_name: str) -> list[Parsed]:
+    """With each row and finding placed as in the sheet."""
+
+    def placed(finding: Finding) -> Finding:
+        return replace(finding, row=finding.row and int(long.rows[finding.row - 1]))
+
+    try:
+        parts = _of_named([("", long.sheet)], options, default_name)
+    except Unreadable as error:
+        error.finding = placed(error.finding)
+        raise
+    for part in parts:
+        at = part.rows["row"].to_numpy() - 1
+        part.rows = part.rows.assign(row=long.rows[at], header=np.array(long.headers, object)[at])
+        part.headers = {
+            name: head for name, head in part.headers.items() if head not in ("date", "value", "price")
+        }
+        part.findings = list(map(placed, part.findings))
     return parts

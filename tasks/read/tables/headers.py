@@ -1,6 +1,7 @@
 """Finding a sheet's header row, and the form that its columns make."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -18,6 +19,8 @@ from tasks.text.messages import listed, message
 _SHARED = {"period", "date", "bank"}
 _VOLUMES = {"volume", "volumen", "vol"}
 _CHANGES = {"var", "change"}
+# A quote site's header may carry its own explanation.
+_EXPLAINED = re.compile(r"(?i)(adj\.? close|close|cierre ajustado|cerrar|cierre)\b.*(split|divi)")
 _QUOTE_WORDS = {"open", "high", "low", "apertura", "maximo", "minimo"} | _VOLUMES
 
 
@@ -25,8 +28,8 @@ _QUOTE_WORDS = {"open", "high", "low", "apertura", "maximo", "minimo"} | _VOLUME
 class Arrangement:
     """Where a form's columns are. `given` has the values of those that the sheet leaves to the user.
 
-    A `wide` sheet has one column for each series, listed here by position with its name. A `quote` is a
-    market's download, whose other columns nobody expects to be read.
+    A `wide` sheet has one column for each series or bank, listed here by position with its name. A
+    `quote` is a market's download, whose other columns nobody expects to be read.
     """
 
     form: Form
@@ -51,23 +54,47 @@ def known_headers(row: Iterable[Cell]) -> int:
     return sum(header_key(cell) in _all_header_words() for cell in row)
 
 
+def find_form(sheet: Sheet, options: Options) -> Arrangement | None:
+    """The first header that has all of a form's columns."""
+    for _, keys, arrangements in _possible_headers(sheet, options):
+        for arrangement in arrangements:
+            if not arrangement.missing and arrangement.form.name != "banks":
+                return replace(
+                    arrangement, is_quote=arrangement.form.name == "prices" and bool(_QUOTE_WORDS & set(keys))
+                )
+    return None
+
+
+def _possible_headers(sheet: Sheet, options: Options) -> Iterator[tuple[int, list[str], list[Arrangement]]]:
+    for number, row in enumerate(sheet.top):
+        keys = _keys(row, options)
+        if _all_header_words().intersection(keys):
+            matched = (_matched(form, number, keys, options) for form in FORMS.values())
+            yield number, keys, sorted(matched, key=_demerit)
+
+
+def _keys(row: Iterable[Cell], options: Options) -> list[str]:
+    """With `--as`, a long table of series is one of prices, or the reverse."""
+    keys = [header_key(cell) for cell in row]
+    renamings = {
+        "prices": [("series", "bank"), ("value", "price")],
+        "series": [("bank", "series"), ("price", "value")],
+    }
+    for old, new in renamings.get(options.form or "", ()):
+        found = [keys.index(word) for word in header_words(old) if word in keys]
+        if not found or set(header_words(new)) & set(keys):
+            break
+        keys[found[0]] = new
+    return keys
+
+
 def find_arrangement(sheet: Sheet, options: Options, default_name: str) -> Arrangement | None:
     """None if nothing in the sheet looks like a form; an error if a header falls just short of one."""
+    if whole := find_form(sheet, options):
+        return _without_repeats(sheet, whole, _keys(sheet.top[whole.header_row], options))
     nearest: Arrangement | None = None
-    looser: list[tuple[int, list[str], list[Arrangement]]] = []
-    for number, row in enumerate(sheet.top):
-        keys = [header_key(cell) for cell in row]
-        if _all_header_words().intersection(keys):
-            arrangements = sorted(
-                (_matched(form, number, keys, options) for form in FORMS.values()), key=_demerit
-            )
-            for arrangement in arrangements:
-                if not arrangement.missing and arrangement.form.name != "banks":
-                    is_quote = arrangement.form.name == "prices" and bool(_QUOTE_WORDS.intersection(keys))
-                    return _without_repeats(sheet, replace(arrangement, is_quote=is_quote), keys)
-            looser.append((number, keys, arrangements))
     # A title such as "Fecha: ..." or "Banco" must not be taken for a header while a whole form lies below.
-    for number, keys, arrangements in looser:
+    for number, keys, arrangements in _possible_headers(sheet, options):
         near = [arrangement for arrangement in arrangements if _is_near(arrangement)]
         found = _download(sheet, number, keys, options, default_name, near)
         if found := found or (None if near else _bank_list(sheet, arrangements, keys)):
@@ -80,7 +107,10 @@ def find_arrangement(sheet: Sheet, options: Options, default_name: str) -> Arran
 
 def header_key(cell: Cell) -> str:
     """A header may carry its unit in brackets: `Monto (USD)`."""
-    return word_key(cell[:200].partition("(")[0]) if isinstance(cell, str) and cell else ""
+    if not (isinstance(cell, str) and cell):
+        return ""
+    explained = _EXPLAINED.match(cell[:200])
+    return word_key(explained[1] if explained else cell[:200].partition("(")[0])
 
 
 def _matched(form: Form, number: int, keys: Sequence[str], options: Options) -> Arrangement:
@@ -143,7 +173,8 @@ def _download(
         if key in _VOLUMES
         for cell in sheet.cells[number + 1 : number + 6, at]
     )
-    if is_quote and not options.series and (options.bank or not is_rate):
+    is_series = options.series or options.form == "series" or (is_rate and not (options.bank or options.form))
+    if is_quote and not is_series:
         given = {"bank": options.bank or default_name}
         return replace(prices, given=given, is_quote=True, takes_default_name=not options.bank)
     columns = [prices.positions["price"]] if is_quote else [i for i, cell in enumerate(header) if cell != ""]
@@ -156,13 +187,16 @@ def _download(
         names = {position: name for position, name in names.items() if position not in labels}
     if len(names) == 1:
         [(position, name)] = names.items()
-        if options.bank:
-            return Arrangement(
-                prices.form, number, {"date": dated, "price": position}, {"bank": options.bank}
-            )
+        if options.bank or options.form == "prices":
+            given = {"bank": options.bank or (default_name if unnamed else as_text(header[position]))}
+            is_nameless = bool(unnamed) and not options.bank
+            positions = {"date": dated, "price": position}
+            return Arrangement(prices.form, number, positions, given, takes_default_name=is_nameless)
         names[position] = series_name(options.series or (default_name if unnamed else name))
     elif options.bank:
         raise Unreadable(message("read.several_series", n=len(names)), sheet.name, number + 1)
+    elif options.form == "prices" and names:
+        return Arrangement(prices.form, number, {"date": dated}, wide={i: as_text(header[i]) for i in names})
     arrangement = Arrangement(FORMS["series"], number, {"date": dated}, wide=names, is_quote=bool(is_quote))
     is_nameless = len(names) == 1 and bool(unnamed) and not options.series
     return replace(arrangement, takes_default_name=is_nameless) if names else None

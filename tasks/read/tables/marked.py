@@ -47,8 +47,7 @@ class _Table:
     @cached_property
     def amounts(self) -> list[int]:
         """The columns whose figures add up."""
-        names = (*self.parsed.form.amounts, "amount")
-        return [position for position, column in self.columns.items() if column.name in names]
+        return [position for position, column in self.columns.items() if column.name in self.parsed.form.sums]
 
     def merged_amounts(self) -> Iterator[Fault]:
         for merge, covered in merges_in_body(self.sheet, self.arrangement):
@@ -63,6 +62,12 @@ class _Table:
                 yield from self._faults(is_spanned, covered[0], note)
 
     def percentages(self) -> Iterator[Fault]:
+        for position, column in self.columns.items():
+            if position in self.amounts or (column.name in ("price", "shares") and not self.arrangement.wide):
+                cells = self.sheet.cells[self.rows, position]
+                for at in np.flatnonzero(cells.containing("%") & (self.parsed.rows[column.name] != 0)):
+                    note = message("read.percentage_for_amount", cell=quoted(cells.at(at)))
+                    yield from self._faults([at], position, note)
         for position in self.amounts if self.sheet.marks.percentages else ():
             for at in np.flatnonzero(self._among(self.sheet.marks.percentages, position)):
                 cell = self.sheet.cells.at(self.rows[at], position)

@@ -25,19 +25,24 @@ from tasks.read.sheet import (
     mapped,
     quoted,
 )
-from tasks.read.tables.as_shown import as_shown
+from tasks.read.tables.as_shown import as_shown, columns_read
 from tasks.read.tables.body import data_rows
+from tasks.read.tables.captions import captions_of
 from tasks.read.tables.headers import Arrangement, series_name
+from tasks.read.tables.histories import drop_blank_ends, move_to_period_ends
 from tasks.read.tables.marked import heed_marks
 from tasks.read.values.cells import Cell, Cells
 from tasks.read.values.conventions import Candidate
 from tasks.read.values.date_order import settle_dates, taken_for_months
-from tasks.read.values.dates import as_periods, as_timestamps, read_date, read_dates
+from tasks.read.values.dates import as_periods, as_timestamps, is_january_or_october, read_date, read_dates
 from tasks.read.values.decimal_mark import settle_numbers
+from tasks.read.values.magnitudes import magnitude
 from tasks.read.values.numbers import is_missing, read_numbers
+from tasks.read.values.swapped_dates import unswapped
+from tasks.read.values.thousands import lost_thousands
 from tasks.text.messages import listed, message
 
-_SCALE = re.compile(r"%|\b(percent|porcentajes?|por ciento|bps?|pb|miles|thousands?|millones|millions?)\b")
+_SCALE = re.compile(r"%|\b(percent|porcentajes?|por ciento|bps?|pb)\b")
 _NUMERIC = ("number", "whole")
 _DATED = ("date", "period")
 _ALL_CURRENCIES = ("total", "todas", "consolidado")
@@ -47,10 +52,8 @@ def read_table(sheet: Sheet, arrangement: Arrangement, options: Options) -> Pars
     header = [as_text(cell) for cell in sheet.top[arrangement.header_row]]
     sheet = as_shown(sheet, arrangement)
     rows, findings = data_rows(sheet, arrangement)
-    columns = {
-        arrangement.positions[c.name]: c for c in arrangement.form.columns if c.name in arrangement.positions
-    }
-    columns |= dict.fromkeys(arrangement.wide, arrangement.form.columns[-1])
+    columns = columns_read(arrangement)
+    unread = [position for position, name in enumerate(header) if name and position not in columns]
     cells = {position: sheet.cells[:, position][rows] for position in columns}
     candidates = {
         position: _candidate(header[position], cells[position], rows, column, arrangement.form)
@@ -58,11 +61,17 @@ def read_table(sheet: Sheet, arrangement: Arrangement, options: Options) -> Pars
         if column.cell in _NUMERIC + _DATED
     }
     values: dict[int, Amounts] = {}
-    for kinds, settle in ((_NUMERIC, settle_numbers), (_DATED, settle_dates)):
+    other_quotes = sheet.cells[rows[:1000]][:, unread] if arrangement.is_quote else None
+    of_numbers = partial(settle_numbers, unread=None if other_quotes is None else other_quotes.flattened())
+    for kinds, settle in ((_NUMERIC, of_numbers), (_DATED, settle_dates)):
         chosen = [position for position in candidates if columns[position].cell in kinds]
         settled, notes = settle([candidates[position] for position in chosen], sheet, options)
         values |= dict(zip(chosen, settled, strict=True))
         findings += notes
+    for position in candidates:
+        if columns[position].name in ("date", "period"):
+            values[position], notes = unswapped(candidates[position], values[position], sheet.name)
+            findings += notes
     if arrangement.form.name == "series":
         dates = arrangement.positions["date"]
         findings += taken_for_months(candidates[dates], values[dates], sheet, options)
@@ -88,12 +97,19 @@ def read_table(sheet: Sheet, arrangement: Arrangement, options: Options) -> Pars
         parsed.faults += faults[position]
         if columns[position].cell == "term":
             parsed.typed[name] = cells[position]
+    if not options.decimal:
+        _heed_thousands(parsed, arrangement, candidates, values, faults)
+    if not arrangement.form.table.key:
+        parsed.unread = {header[position]: sheet.cells[:, position][rows] for position in unread}
+    parsed.captions = captions_of(sheet, arrangement, rows)
     parsed.faults += _spilled(sheet, arrangement, rows) + _split_numbers(sheet, arrangement, rows)
     parsed.findings += _unused(sheet, arrangement, header)
     parsed.findings += [
         _unscaled(sheet, arrangement, candidate.header)
         for position, candidate in candidates.items()
-        if columns[position].cell == "number" and not arrangement.wide and _is_scaled(candidate)
+        if columns[position].cell == "number"
+        and not arrangement.wide
+        and _is_scaled(candidate, columns[position], parsed)
     ]
     if not arrangement.form.table.key:
         parsed.faults += _other_days(parsed, cells[arrangement.positions["period"]])
@@ -104,6 +120,8 @@ def read_table(sheet: Sheet, arrangement: Arrangement, options: Options) -> Pars
         parsed.findings.append(Finding("warning", note, sheet=sheet.name))
     _complete(parsed, arrangement)
     heed_marks(parsed, sheet, arrangement)
+    drop_blank_ends(parsed)
+    move_to_period_ends(parsed)
     return parsed
 
 
@@ -116,6 +134,8 @@ def complaint(cell: Cell, kind: str) -> Message:
         return message("read.not_a_number", cell=quoted(cell))
     if kind == "whole":
         return message("read.not_whole", cell=quoted(cell))
+    if is_january_or_october(cell):
+        return message("read.january_or_october", cell=quoted(cell))
     if kind == "date":
         return message("read.not_a_date", cell=quoted(cell))
     return message("read.not_a_period", cell=quoted(cell))
@@ -123,7 +143,8 @@ def complaint(cell: Cell, kind: str) -> Message:
 
 def _candidate(header: str, cells: Cells, rows: Positions, column: Column, form: Form) -> Candidate:
     readings = read_numbers(cells) if column.cell in _NUMERIC else read_dates(cells, column.cell == "period")
-    return Candidate(header, cells, rows + 1, readings, column.cell == "date" and form.name != "series")
+    are_daily = column.cell == "date" and form.name != "series"
+    return Candidate(header, cells, rows + 1, readings, are_daily, column.cell == "period")
 
 
 def _figures(
@@ -206,9 +227,34 @@ def _other_days(parsed: Parsed, cells: Cells) -> list[Fault]:
     ]
 
 
-def _is_scaled(column: Candidate) -> bool:
-    """Cells that carry their own percent sign have been divided already."""
-    return bool(_SCALE.search(plain(column.header))) and not any("%" in str(cell) for cell in column.cells)
+def _is_scaled(candidate: Candidate, column: Column, parsed: Parsed) -> bool:
+    """Cells that carry their own percent sign have been divided already. An amount's unit is a caption."""
+    if column.name not in parsed.form.sums and magnitude(candidate.header):
+        return True
+    return bool(_SCALE.search(plain(candidate.header))) and not any(
+        "%" in str(cell) for cell in candidate.cells
+    )
+
+
+def _heed_thousands(
+    parsed: Parsed,
+    arrangement: Arrangement,
+    candidates: dict[int, Candidate],
+    values: dict[int, Amounts],
+    faults: dict[int, list[Fault]],
+) -> None:
+    subject = parsed.form.subject
+    for position, column in columns_read(arrangement).items():
+        if column.cell != "number":
+            continue
+        owners = parsed.rows[subject] if subject in parsed.rows else pd.Series(0, parsed.rows.index)
+        for index, is_sure in lost_thousands(candidates[position], values[position], owners):
+            cell = quoted(candidates[position].cells.at(index))
+            fault = Fault(index, column.name, message("read.lost_thousands", cell=cell))
+            if arrangement.wide:
+                faults[position].append(fault)
+            else:
+                (parsed.faults if is_sure or not parsed.form.has_periods else parsed.doubts).append(fault)
 
 
 def _unscaled(sheet: Sheet, arrangement: Arrangement, header: str) -> Finding:
@@ -251,7 +297,8 @@ def _lengthen(
     converted: dict[int, pd.Series],
     faults: dict[int, list[Fault]],
 ) -> None:
-    """One block of rows for each series. A column with no number at all is no series."""
+    """One block of rows for each series or bank. A column with no number at all is neither."""
+    subject, figure = parsed.form.subject, parsed.form.required[-1]
     blocks: list[pd.DataFrame] = []
     size = len(parsed.rows)
     shared = parsed.faults
@@ -263,8 +310,10 @@ def _lengthen(
             continue
         offset = len(blocks) * size
         parsed.faults += [Fault(f.index + offset, f.column, f.message) for f in shared + faults[position]]
-        blocks.append(parsed.rows.assign(series=name, value=converted[position], header=header[position]))
-    empty = parsed.rows.iloc[:0].assign(series="", value=np.nan)
+        blocks.append(
+            parsed.rows.assign(**{subject: name, figure: converted[position]}, header=header[position])
+        )
+    empty = parsed.rows.iloc[:0].assign(**{subject: "", figure: np.nan})
     parsed.rows = pd.concat(blocks, ignore_index=True) if blocks else empty
 
 

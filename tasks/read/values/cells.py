@@ -66,6 +66,22 @@ class Cells:
         code = int(self.codes[place])
         return self.values[code : code + 1].tolist()[0]
 
+    def replaced(self, place: Any, cells: Sequence[Cell] | Cell = "") -> "Cells":
+        """With other cells, or blanks, in one row or column."""
+        new = np.array(cells, object)
+        codes = self.codes.copy()
+        if not (new != "").any():
+            codes[place] = 0
+            return Cells(codes, self.values)
+        numbers, distinct = pd.factorize(new.ravel())
+        codes[place] = np.where(new == "", 0, numbers.reshape(new.shape) + len(self.values))
+        if isinstance(self.values, pa.Array) and all(isinstance(cell, str) for cell in distinct):
+            return Cells(codes, pa.concat_arrays([self.values, pa.array(distinct, self.values.type)]))
+        return Cells(codes, np.concatenate([np.asarray(self.values, object), distinct]))
+
+    def flattened(self) -> "Cells":
+        return Cells(self.codes.ravel(), self.values)
+
     @property
     def filled(self) -> Flags:
         return self.codes != 0
@@ -86,6 +102,12 @@ class Cells:
     def each(self, function: Callable[[Cell], object], dtype: type = bool) -> np.ndarray:
         codes, values = self.distinct
         return np.array(list(map(function, values.tolist())), dtype)[codes]
+
+    def containing(self, text: str) -> Flags:
+        codes, values = self.distinct
+        if isinstance(values, pa.Array):
+            return np.asarray(pc.match_substring(values, text))[codes]
+        return self.each(lambda cell: isinstance(cell, str) and text in cell)
 
     def texts(self, function: Callable[[Cell], str | None]) -> pd.Series:
         """As `each`, for one column."""

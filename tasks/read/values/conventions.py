@@ -24,6 +24,7 @@ class Candidate:
     rows: Positions
     readings: Readings
     are_daily: bool = False
+    are_months: bool = False
 
 
 @dataclass(frozen=True)

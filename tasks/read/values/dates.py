@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from aguante.arrays import Amounts
-from schemas.names import plain
+from schemas.names import plain, unmarked
 from tasks.read.sheet import as_text
 from tasks.read.values.cells import Cell, Cells
 from tasks.read.values.numbers import Readings, is_missing
@@ -47,23 +47,72 @@ _ONE_WAY = [
         rf"(?:(?P<day>\d\d?)(?:{_BREAK})?)?(?P<name>[a-z]+)(?:{_BREAK})?{_YEAR}",
         rf"(?P<name>[a-z]+){_BREAK}(?P<day>\d\d?){_BREAK}(?P<year>\d{{4}})",
         rf"(?P<year>\d{{4}}){_BREAK}(?P<name>[a-z]+)(?:{_BREAK}(?P<day>\d\d?))?",
-        r"(?P<year>\d{4})[- ]?[qt](?P<quarter>[1-4])",
-        r"[qt](?P<quarter>[1-4])[-/ ](?P<year>\d{4})",
-        r"(?P<quarter>[1-4])[qt][-/ ]?(?P<year>\d{4})",
     )
 ]
+_QUARTER = r"(?:q|t|trim|trimestre|quarter)\.?"
+_ORDINAL = r"(?P<quarter>[1-4]|iv|i{1,3})(?:\.?(?:st|nd|rd|th|er|do|ro|to|o|°)\.?)?"
+_QUARTERS = [
+    re.compile(pattern)
+    for pattern in (
+        rf"(?P<year>[0-9]{{4}})[-/:._ ]{{0,3}}{_QUARTER} ?0?{_ORDINAL}",
+        rf"(?P<year>[0-9]{{4}})[-/:._ ]{{1,3}}(?=i|[1-4]\D*[qt]){_ORDINAL} ?(?:{_QUARTER})?",
+        rf"{_QUARTER} ?{_ORDINAL}[-/.' ]{{1,3}}{_YEAR}",
+        rf"{_ORDINAL} ?{_QUARTER}[-/.' ]{{0,3}}{_YEAR}",
+        rf"(?P<quarter>iv|i{{1,3}})[-/. ]{_YEAR}",
+    )
+]
+_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
+_WEEKDAY = re.compile(
+    r"^(mon|tue|wed|thu|fri|sat|sun|lun|martes|mie|jue|vie|sab|dom"
+    r"|mar(?=\.?,? \d\d?[-/.]\d\d?[-/.]))[a-z]*\.?,? "
+)
+_DOTTED = re.compile(r"([0-9]{4})[.,]([0-9][0-9]?)")
 _TWO_WAYS = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.]{_YEAR}", re.ASCII)
 
 
 def read_dates(cells: Cells, as_months: bool = False) -> Readings:
     """Days since 1970: first with the day before the month, second with the month before the day."""
     codes, values = cells.distinct
-    distinct = values.tolist()
+    distinct = _undotted(values.tolist())
     read = _read_month if as_months else _read_day
-    both = [[_day_number(day, as_months) for day in read(cell)] for cell in distinct]
+    both = [[day_number(day, as_months) for day in read(cell)] for cell in distinct]
     days = np.array(both, float).reshape(-1, 2)
     blank = np.array([is_missing(cell) for cell in distinct], bool)
     return Readings(days[:, 0], days[:, 1], blank).take(codes)
+
+
+def is_january_or_october(cell: Cell) -> bool:
+    """As a number, 2023.10 loses its zero."""
+    return bool((found := _DOTTED.fullmatch(as_text(cell))) and found[2] == "1")
+
+
+def _undotted(cells: list[Cell]) -> list[Cell]:
+    """A column's other months settle what 2023.1 is. If they do not, it is no date."""
+    found = {
+        at: match
+        for at, cell in enumerate(cells)
+        if not isinstance(cell, date) and (match := _DOTTED.fullmatch(as_text(cell)))
+    }
+    ends = {match[2] for match in found.values()}
+    years = {match[1] for match in found.values()}
+    is_padded = any(end.startswith("0") for end in ends)
+    is_unpadded = bool(ends & set("23456789"))
+    are_quarters = "4" in ends and ends <= set("1234") and len(years) > 1
+    for at, match in found.items():
+        year, end = match.groups()
+        cells[at] = f"{year}-q{end}" if are_quarters else f"{year}-{end}"
+        if end == "1" and is_padded and not is_unpadded:
+            cells[at] = f"{year}-10"
+        elif (
+            end == "1" and "10" not in ends and (is_padded or not is_unpadded or _passes_october(year, found))
+        ):
+            cells[at] = "?"
+    return cells
+
+
+def _passes_october(year: str, found: dict[int, re.Match[str]]) -> bool:
+    months = {int(match[2]) for match in found.values() if match[1] == year}
+    return max(months) > 10 or (9 in months and 2 not in months)
 
 
 def first_of_month_order(cells: Cells, are_daily: bool) -> bool | None:
@@ -99,14 +148,20 @@ def read_date(cell: Cell) -> tuple[date | None, date | None]:
             return (_SPREADSHEET_EPOCH + timedelta(int(cell)),) * 2
         # The number 2024.1 could be January or October.
         return read_date(as_text(cell)) if float(cell).is_integer() else (None, None)
-    text = re.sub(r" del? ", " ", _TIME.sub("", plain(cell[:80])))
+    text = re.sub(r" del? ", " ", _TIME.sub("", _WEEKDAY.sub("", plain(unmarked(cell[:80])))))
     if match := _TWO_WAYS.fullmatch(text):
         first = int(match[1])
         second = int(match[2])
         year = _full_year(match["year"])
         return _day(year, second, first), _day(year, first, second)
-    matches = (pattern.fullmatch(text) for pattern in _ONE_WAY)
-    return (next((_named_day(match.groupdict()) for match in matches if match), None),) * 2
+    matches = (pattern.fullmatch(text) for pattern in (*_ONE_WAY, *_QUARTERS))
+    days = (_named_day(match.groupdict()) for match in matches if match)
+    return (next(filter(None, days), None),) * 2
+
+
+def has_two_ways(cell: Cell) -> bool:
+    """Whether it is written as 31/05/2024 or 05/31/2024 is."""
+    return isinstance(cell, str) and bool(_TWO_WAYS.match(cell))
 
 
 def _read_day(cell: Cell) -> tuple[date | None, date | None]:
@@ -126,8 +181,10 @@ def _read_month(cell: Cell) -> tuple[date | None, date | None]:
 def _named_day(parts: dict[str, str]) -> date | None:
     if parts.get("name"):
         month = _MONTHS.get(parts["name"], 0)
+    elif quarter := parts.get("quarter"):
+        month = 3 * int(_ROMAN.get(quarter, quarter))
     else:
-        month = 3 * int(parts["quarter"]) if parts.get("quarter") else int(parts["month"])
+        month = int(parts["month"])
     return _day(_full_year(parts["year"]), month, int(parts["day"]) if parts.get("day") else None)
 
 
@@ -142,7 +199,7 @@ def _day(year: int, month: int, day: int | None) -> date | None:
     return date(year, month, day or last) if day is None or 1 <= day <= last else None
 
 
-def _day_number(day: date | None, as_month: bool) -> float:
+def day_number(day: date | None, as_month: bool = False) -> float:
     if day is None:
         return np.nan
     return ((day.replace(day=1) if as_month else day) - _EPOCH).days

@@ -11,9 +11,10 @@ from aguante.arrays import Amounts, Flags
 from tasks.read.values.cells import Cell, Cells, Codes
 
 LARGEST = 1e18
-MISSING = frozenset(
-    ("", ".", "..", "-", "--", "–", "—", "n/a", "na", "n/e", "n/d", "nd", "n.d.", "n.a.", "s/d")
-) | {"null", "nan", "none", "#n/a", "#n/d"}
+_MISSING = re.compile(
+    r"[-–—.…]*|:( [a-z]{1,2})?|n[./]? ?[ade]\.?|[ns][./] ?[cdi]\.?|null|nan|none|#n/?[ad]( .{1,40})?"
+    r"|<na>|\(na\)|no disponible|not available|no data|sin datos?|missing"
+)
 
 _CURRENCY = r"(?:(?:US\$|USD|\$|€)\s*)?"
 _DRESSED = re.compile(
@@ -60,7 +61,7 @@ class Readings:
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lower().strip("$€ \xa0") in MISSING
+    return isinstance(cell, str) and bool(_MISSING.fullmatch(cell[:60].lower().strip("$€ \xa0")))
 
 
 def read_numbers(cells: Cells) -> Readings:

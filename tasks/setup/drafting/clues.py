@@ -49,8 +49,7 @@ def meanings(topic: str, text: str) -> dict[str, int]:
         return meanings(topic, f"{_FORMULA.sub('', section)} {label}".replace(UNDER, " ")) or meanings(
             topic, alone
         )
-    text = unmarked(text[:200])
-    text = text if topic == "unit" else _without_asides(text)
+    text = _without_asides(unmarked(text[:200]))
     words = slug(text.replace("%", " percent ") if topic == "bank" else text).split("_")
     is_spaced_out = all(len(word) == 1 for word in words)
     key = (

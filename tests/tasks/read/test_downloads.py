@@ -1,6 +1,7 @@
 import csv
 from datetime import date
 
+import pandas as pd
 import pytest
 
 from tests.tasks.read.samples import read
@@ -35,6 +36,8 @@ def test_ecuadors_macro_series_keep_every_value(real_data):
             line.split(",") for line in path.read_text(encoding="latin-1").splitlines() if line[:4].isdigit()
         ]
         expected = [[date.fromisoformat(day), path.stem, float(value)] for day, value in lines if value]
+        if {day.month for day, *_ in expected} == {1, 4, 7, 10}:
+            expected = [[(day + pd.offsets.QuarterEnd()).date(), *rest] for day, *rest in expected]
         assert read(path.read_bytes(), name=path.name).rows == expected
 
 

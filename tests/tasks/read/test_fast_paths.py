@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from tasks.read.formats.delimited import delimited_sheet
+from tasks.read.formats.delimited import text_sheets
 from tasks.read.values.cells import Cells
 from tasks.read.values.numbers import read_number, read_numbers
 from tests.tasks.read.samples import read
@@ -40,7 +40,7 @@ def test_text_splits_the_same_wherever_it_is_cut(rows, ending, block):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("tasks.read.formats.delimited._BLOCK_BYTES", block)
         patch.setattr("tasks.read.formats.delimited._BLOCK_ROWS", 2)
-        sheet = delimited_sheet(text.encode())
+        [sheet] = text_sheets(text.encode())
     assert sheet.cells.array().tolist() == [row + [""] * (width - len(row)) for row in plain]
 
 

@@ -30,7 +30,7 @@ ROWS = {
     ],
     "liquidity": [
         [MAY, "ANDINO", "cash", 10.0, None, None, None],
-        [MAY, "ANDINO", "cash", 10.0, None, None, None],
+        [MAY, "ANDINO", "cash", 12.0, None, None, None],
         [MAY, "ANDINO", "secured_funding_level1", 70.0, 1.0, 30.0, 75.5],
     ],
     "positions": [[MAY, "ANDINO", "Gold", 25.0], [MAY, "ANDINO", "EUR/USD", -12.5]],

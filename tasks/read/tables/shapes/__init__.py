@@ -1,0 +1,1 @@
+"""Tables of other shapes, rearranged to have one header over one column of dates."""
