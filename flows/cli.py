@@ -160,14 +160,16 @@ def ingest(
     sheet: OnlySheet = None,
     form: ReadAs = None,
     replace: Annotated[
-        bool, typer.Option("--replace", help="Accept a correction that drops most rows.")
+        bool,
+        typer.Option("--replace", help="Accept a correction that drops most rows, or restores earlier ones."),
     ] = False,
+    patch: Annotated[bool, typer.Option("--patch", help="Correct only the rows given.")] = False,
 ) -> None:
     """Load files into the warehouse. The next run publishes them."""
     from flows.commands import ingest as loading
 
-    options = reading_options(bank, series, decimal, dates, sheet, form)
-    if not paths and any((bank, series, decimal, dates, sheet, form)):
+    options = reading_options(bank, series, decimal, dates, sheet, form, patch)
+    if not paths and any((bank, series, decimal, dates, sheet, form, patch)):
         raise UsageError("Options such as --bank and --decimal describe particular files. Name them.")
     raise typer.Exit(loading.ingest(paths or [], options, replace, workspace_of(context, root)))
 

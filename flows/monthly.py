@@ -31,7 +31,7 @@ def monthly(
         if chosen not in planner.periods():
             raise no_filings(planner, existing, chosen)
         # A period whose files were all retracted is never the latest, and its results must still go.
-        emptied = planner.stored.keys() - {chosen, *register.periods()}
+        emptied = planner.withdrawn() - {chosen}
         plans = planner.needed({other: planner.stale(other) for other in emptied})
         if chosen in planner.closed:
             cure = f"To change them: aguante reopen {chosen} --reason TEXT"
@@ -40,6 +40,6 @@ def monthly(
             plans.append(planner.plan(chosen, models, force))
             if current := len(models - plans[-1].due):
                 print_notice(f"{counted(current, 'model')} up to date for {chosen}; --force runs them again.")
-        return Agenda([chosen], plans, [chosen] if report else [])
+        return Agenda([chosen], plans, [chosen] if report and chosen not in planner.withdrawn() else [])
 
     return run_stages(existing, choose).as_state()

@@ -12,6 +12,7 @@ from schemas.settings.history import SettingsHistory, read_settings
 from tasks.ingest.task import ingest
 from tasks.inputs.task import read_inputs
 from tasks.publish.marts import WhatIf
+from tasks.publish.share import remove_reports
 from tasks.publish.task import publish, share
 from tasks.report.task import report
 from tasks.store.results import record_start
@@ -69,6 +70,10 @@ def run_stages(
         published = run_task(
             publish, connection, planner.in_force, workspace, what_if, after=stored or [planned]
         )
+        if not what_if:
+            remove_reports(
+                workspace, settings_history, planner.withdrawn() & {due.period for due in agenda.plans}
+            )
         reported = []
         for period in agenda.reported:
             language = settings_history.at(period).settings.language

@@ -7,7 +7,7 @@ import pandas as pd
 
 from schemas.forms import FORMS
 from warehouse.connection import Connection, literal
-from warehouse.in_force import converted_sql, filings_sql
+from warehouse.in_force import filed_rows_sql, filings_sql
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,7 @@ def _charts(connection: Connection, bank: str | None) -> list[tuple[str, str | N
 
 
 def _rows_sql(in_force: str) -> str:
-    rows = converted_sql(FORMS["accounts"])
-    return f"SELECT * FROM ({rows}) WHERE filing_id IN (SELECT filing_id FROM ({in_force}))"
+    return f"SELECT * EXCLUDE (file_id, file) FROM ({filed_rows_sql(FORMS['accounts'], in_force)})"
 
 
 def _whole(connection: Connection, in_force: str, chart: str | None) -> AccountsInForce:
@@ -61,7 +60,7 @@ def _whole(connection: Connection, in_force: str, chart: str | None) -> Accounts
 
 
 def _by_currency(connection: Connection, in_force: str, chart: str | None) -> AccountsInForce:
-    rows = f"{_rows_sql(in_force)} AND currency IS NOT NULL"
+    rows = f"{_rows_sql(in_force)} WHERE currency IS NOT NULL"
     filings = connection.execute(
         f"""
         SELECT filing_id, currency, period, owner AS bank, file_id, file

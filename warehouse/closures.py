@@ -3,10 +3,14 @@
 from warehouse.connection import Connection, next_number, now
 from warehouse.workspace import user_name
 
+CLOSED = """
+    SELECT period, arg_max(made_at, position) AS closed_at FROM closures
+    GROUP BY period HAVING arg_max(action, position) = 'closed'
+"""
+
 
 def closed_periods(connection: Connection) -> frozenset[str]:
-    sql = "SELECT period FROM closures GROUP BY period HAVING arg_max(action, position) = 'closed'"
-    return frozenset(period for (period,) in connection.execute(sql).fetchall())
+    return frozenset(period for period, _ in connection.execute(CLOSED).fetchall())
 
 
 def record_closure(connection: Connection, period: str, action: str, reason: str | None = None) -> None:

@@ -23,6 +23,12 @@ _CONVERSIONS = """
 _LACKS_RATE = (
     "filing_id IN (SELECT filing_id FROM conversions WHERE convert_from IS NOT NULL AND rate IS NULL)"
 )
+_PATCH_KEYS = {
+    "liquidity": """concat_ws(
+        ' ', line, greatest(coalesce(from_day, 0), sign(coalesce(to_day, 0))), coalesce(to_day, from_day, 0)
+    )""",
+    "interbank": "(SELECT bank FROM bank_names WHERE spelling = borrower)",
+}
 
 
 @dataclass(frozen=True)
@@ -49,19 +55,41 @@ def standing_loads_sql(warehouse_version: WarehouseVersion) -> str:
     """
 
 
+def _out_of_force_sql(warehouse_version: WarehouseVersion) -> str:
+    """The files that are retracted, or have been read again with other options."""
+    return f"""
+        ({retracted_sql(warehouse_version)}) UNION ALL
+        SELECT replaces FROM files JOIN loads USING (file_id)
+        WHERE replaces IS NOT NULL AND load_id <= {warehouse_version.last_load:d}
+    """
+
+
+def withdrawn_sql(warehouse_version: WarehouseVersion) -> str:
+    """The filings that a mend in force has withdrawn, each with that `mend`'s file."""
+    return f"""
+        SELECT filing_id, file_id AS mend FROM withdrawals JOIN loads USING (load_id)
+        WHERE load_id <= {warehouse_version.last_load:d}
+        AND file_id NOT IN ({_out_of_force_sql(warehouse_version)})
+    """
+
+
 def _live_filings_sql(warehouse_version: WarehouseVersion) -> str:
     return f"""
         CREATE OR REPLACE TEMP VIEW live_filings AS
         SELECT filings.* REPLACE (CASE WHEN {_LACKS_RATE} THEN 'rejected' ELSE status END AS status),
-               files.name AS file, coalesce(bank_names.bank, subject) AS owner,
+               files.name AS file, coalesce(bank_names.bank, subject) AS owner, is_patch,
                layout, CASE WHEN filings.form = 'accounts' THEN chart END AS chart, in_currency
         FROM filings JOIN files USING (file_id) JOIN ({standing_loads_sql(warehouse_version)}) USING (load_id)
         LEFT JOIN bank_names ON spelling = subject AND form <> 'series'
-        WHERE file_id NOT IN ({retracted_sql(warehouse_version)})
-        AND file_id NOT IN (
-            SELECT replaces FROM files JOIN loads USING (file_id)
-            WHERE replaces IS NOT NULL AND load_id <= {warehouse_version.last_load:d}
-        )
+        WHERE filing_id NOT IN (FROM filings_out_of_force)
+    """
+
+
+def _filings_out_of_force_sql(warehouse_version: WarehouseVersion) -> str:
+    return f"""
+        CREATE OR REPLACE TEMP TABLE filings_out_of_force AS
+        SELECT filing_id FROM filings WHERE file_id IN ({_out_of_force_sql(warehouse_version)})
+        UNION ALL SELECT filing_id FROM ({withdrawn_sql(warehouse_version)})
     """
 
 
@@ -71,6 +99,7 @@ def resolve_names(
     """Settles which filings count and which bank each spelling means. Every other query here relies on it."""
     connection.execute("CREATE OR REPLACE TEMP TABLE bank_names (spelling VARCHAR, bank VARCHAR)")
     connection.execute(_CONVERSIONS)
+    connection.execute(_filings_out_of_force_sql(warehouse_version or WarehouseVersion()))
     connection.execute(_live_filings_sql(warehouse_version or WarehouseVersion()))
     listed = connection.execute(
         """
@@ -106,7 +135,8 @@ def form_sql(form: Form, where: str = "true") -> str:
     latest_first = f'PARTITION BY {key} ORDER BY file_id DESC, sheet DESC, "row" DESC'
     is_latest = f"row_number() OVER ({latest_first}) = 1"
     if not form.has_currency:
-        return f"SELECT * FROM ({_rows_sql(form, where)}) QUALIFY {is_latest}"
+        rows = _at_period_ends(_rows_sql(form, where)) if form.name == "series" else _rows_sql(form, where)
+        return f"SELECT * FROM ({rows}) QUALIFY {is_latest}"
     # A whole figure replaces every earlier row, and is replaced by any; a part replaces its own currency.
     # That is slower to tell, so only the banks that have ever filed a part are asked.
     has_parts = f"""
@@ -125,6 +155,29 @@ def form_sql(form: Form, where: str = "true") -> str:
     """
 
 
+def _at_period_ends(series: str) -> str:
+    """A file with one quarter cannot show that its date is a first day; the series' other dates do."""
+    return f"""
+        SELECT * EXCLUDE (is_first, is_edge) REPLACE (
+            CASE WHEN is_first AND bool_and(is_edge) OVER whole
+                  AND count(DISTINCT date_trunc('quarter', date)) OVER whole > 2
+            THEN CASE
+                WHEN bool_and(strftime(date, '%m%d') IN ('0101', '1231')) OVER whole
+                THEN make_date(year(date), 12, 31)
+                WHEN 6 * count(*) OVER whole > date_diff('month', min(date) OVER whole, max(date) OVER whole)
+                THEN last_day(date + INTERVAL 2 MONTH)
+                ELSE date END
+            ELSE date END AS date
+        )
+        FROM (
+            SELECT *, date = date_trunc('quarter', date) AS is_first,
+                   is_first OR date + 1 = date_trunc('quarter', date + 1) AS is_edge
+            FROM ({series})
+        )
+        WINDOW whole AS (PARTITION BY series)
+    """
+
+
 def _rows_sql(form: Form, where: str) -> str:
     columns = ", ".join(
         f"{name}_names.bank AS {name}" if name in form.bank_columns else f"filed.{identifier(name)}"
@@ -134,9 +187,36 @@ def _rows_sql(form: Form, where: str) -> str:
         f"JOIN bank_names AS {name}_names ON {name}_names.spelling = filed.{name}"
         for name in form.bank_columns
     )
+    rows = filed_rows_sql(form, filings_sql(form, where))
+    return f'SELECT {columns}, file_id, file, sheet, "row" FROM ({rows}) AS filed {joins}'
+
+
+def filed_rows_sql(form: Form, filings: str) -> str:
+    """The rows of these filings. A patch's stand for those with their keys, under the same filing_id."""
+    if not form.replaced_whole:
+        files = f"SELECT filing_id, file_id, file FROM ({filings})"
+        return f"FROM ({converted_sql(form)}) JOIN ({files}) USING (filing_id)"
+    patches = """
+        SELECT patch.filing_id, patch.file_id, patch.file, arg_max(
+            whole.filing_id, (whole.chart IS NOT DISTINCT FROM patch.chart, whole.file_id)
+        ) AS whole_id
+        FROM live_filings AS patch JOIN wholes AS whole USING (form, period, owner)
+        WHERE patch.is_patch AND patch.status = 'loaded' AND patch.file_id > whole.file_id GROUP BY ALL
+    """
+    key = _PATCH_KEYS.get(form.name) or identifier(form.row_key[2])
+    currency = "currency" if form.has_currency else "NULL::VARCHAR"
+    keyed = f"SELECT *, {key} AS patch_key, {currency} AS patch_currency FROM ({converted_sql(form)})"
     return f"""
-        SELECT {columns}, file_id, file, sheet, "row"
-        FROM ({converted_sql(form)}) AS filed JOIN ({filings_sql(form, where)}) USING (filing_id) {joins}
+        WITH wholes AS MATERIALIZED ({filings}), patches AS MATERIALIZED ({patches})
+        SELECT own.* EXCLUDE (patch_key, patch_currency, whole_id) REPLACE (own.whole_id AS filing_id)
+        FROM (
+            FROM ({keyed}) JOIN (
+                SELECT filing_id, file_id, file, filing_id AS whole_id FROM wholes UNION ALL FROM patches
+            ) USING (filing_id)
+        ) AS own
+        ANTI JOIN (FROM ({keyed}) JOIN patches USING (filing_id)) AS later
+        ON later.whole_id = own.whole_id AND later.patch_key = own.patch_key AND later.file_id > own.file_id
+        AND coalesce(later.patch_currency = own.patch_currency, true)
     """
 
 
@@ -155,7 +235,7 @@ def converted_sql(form: Form) -> str:
 def filings_sql(form: Form, where: str = "true") -> str:
     sql = f"SELECT * FROM live_filings WHERE form = '{form.name}' AND status = 'loaded' AND {where}"
     latest = "row_number() OVER (PARTITION BY period, owner, chart ORDER BY file_id DESC, filing_id DESC) = 1"
-    return f"{sql} QUALIFY {latest}" if form.replaced_whole else sql
+    return f"{sql} AND NOT is_patch QUALIFY {latest}" if form.replaced_whole else sql
 
 
 def read_form(connection: Connection, form: Form, bank: str | None = None) -> pd.DataFrame:
@@ -171,12 +251,14 @@ def read_earlier(
     before: int,
     without: int | None,
     chart: str | None,
+    any_chart: bool = False,
 ) -> pd.DataFrame:
     """What these filings (`owner`, and `period` if the form has one) would replace among earlier files."""
     same_period = "AND new.period IS NOT DISTINCT FROM live_filings.period" if form.has_periods else ""
+    own_chart = chart if chart and form.name == "accounts" else ""
     where = f"""
         file_id < {before:d} AND file_id <> {without or 0:d} AND NOT incidental
-        AND coalesce(chart, '') = {literal(chart if chart and form.name == "accounts" else "")}
+        AND ({any_chart} OR coalesce(chart, '') = {literal(own_chart)})
         AND EXISTS (FROM arriving AS new WHERE new.owner = live_filings.owner {same_period})
     """
     connection.register("arriving", filings)
@@ -195,17 +277,3 @@ def _frame(connection: Connection, sql: str) -> pd.DataFrame:
         elif pa.types.is_string(column.type):
             columns[name] = column.cast(pa.large_string()).combine_chunks()
     return pa.table(columns).to_pandas().astype({"row": "Int64"})
-
-
-def read_merged_filings(connection: Connection) -> pd.DataFrame:
-    """Filings of one file that an alias has since made one bank's: file, form, bank, spellings, periods."""
-    return connection.execute(
-        """
-        SELECT file, form, owner AS bank, spellings, list(period ORDER BY period) AS periods FROM (
-            SELECT file_id, file, form, owner, period,
-                   list(subject ORDER BY subject) AS spellings
-            FROM live_filings WHERE status = 'loaded' AND form NOT IN ('banks', 'prices', 'shares', 'series')
-            GROUP BY ALL HAVING count(*) > 1
-        ) GROUP BY ALL ORDER BY ALL
-        """
-    ).df()

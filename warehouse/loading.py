@@ -1,7 +1,8 @@
 """Appending a file's filings to the warehouse, in one transaction."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass, fields, replace
+from datetime import datetime
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from schemas.findings import Finding
 from schemas.forms import Form
 from warehouse.connection import Connection, append, next_number, now, transaction, value
-from warehouse.in_force import WarehouseVersion, retracted_sql, standing_loads_sql
+from warehouse.in_force import WarehouseVersion, standing_loads_sql
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,9 @@ class StoredFile:
     checksum: str
     options: str
     replaces: int | None = None
+    path: str | None = None
+    modified_at: datetime | None = None
+    is_patch: bool = False
     settings_checksum: str | None = None
     has_rejections: bool = False
     is_unreadable: bool = False
@@ -78,12 +82,26 @@ class Filed:
         """Each filing's first row."""
         return self.rows[np.diff(np.maximum.accumulate(self.numbers), prepend=-1) > 0]
 
+    def rejecting(self, filings: pd.DataFrame) -> "Filed":
+        key = self.filing_key
+        is_rejected = pd.MultiIndex.from_frame(self.rows[key]).isin(pd.MultiIndex.from_frame(filings[key]))
+        rejected = (
+            self.rows[is_rejected]
+            .groupby(key, as_index=False)[self.form.subject]
+            .agg(subject="first", row_count="size")
+        )
+        return replace(
+            self,
+            rows=self.rows[~is_rejected],
+            rejected=pd.concat([self.rejected, rejected], ignore_index=True),
+        )
+
 
 def readings_of(connection: Connection, checksum: str) -> list[StoredFile]:
     """The readings in force of these bytes, oldest first."""
     rows = connection.execute(
         """
-        SELECT file_id, name, checksum, options, replaces, settings_checksum,
+        SELECT file_id, name, checksum, options, replaces, path, modified_at, is_patch, settings_checksum,
                unreadable OR load_id IN (SELECT load_id FROM filings WHERE status = 'rejected'), unreadable,
                layouts_checksum,
                arg_max(layout, load_id) OVER file, arg_max(layout_checksum, load_id) OVER file
@@ -119,25 +137,21 @@ def later_filings(connection: Connection, form: Form, file_id: int) -> pd.DataFr
     return connection.execute(sql, [form.name, file_id]).df().astype("str")
 
 
-def filers_by_file(connection: Connection, form: Form, periods: Sequence[str], before: int) -> pd.DataFrame:
+def filers_by_file(
+    connection: Connection, form: Form, periods: Sequence[str], before: int, without: Sequence[int]
+) -> pd.DataFrame:
     """Who had filed the form for these periods, each with its latest file: period, owner, file."""
     sql = """
         SELECT period, owner, arg_max(file, file_id) AS file FROM live_filings
         WHERE form = ? AND period IN (SELECT unnest(?::VARCHAR[])) AND file_id < ? AND status = 'loaded'
-        GROUP BY ALL ORDER BY ALL
+        AND filing_id NOT IN (SELECT unnest(?::BIGINT[])) GROUP BY ALL ORDER BY ALL
     """
-    return connection.execute(sql, [form.name, list(periods), before]).df().astype("str")
+    return connection.execute(sql, [form.name, list(periods), before, without]).df().astype("str")
 
 
-def is_overtaken(connection: Connection, file_id: int) -> bool:
-    """Whether a later file of the same name is in force."""
-    sql = f"""
-        SELECT count(*) > 0 FROM files AS own JOIN files AS later USING (name)
-        WHERE own.file_id = ? AND later.file_id > own.file_id AND later.checksum <> own.checksum
-        AND later.file_id NOT IN ({retracted_sql(WarehouseVersion())})
-        AND later.file_id IN (SELECT file_id FROM filings WHERE status = 'loaded')
-    """
-    return value(connection, sql, [file_id])
+def earlier_filers(connection: Connection, form: Form, before: int) -> list[str]:
+    sql = "SELECT DISTINCT owner FROM live_filings WHERE form = ? AND file_id < ? AND status = 'loaded'"
+    return [owner for (owner,) in connection.execute(sql, [form.name, before]).fetchall()]
 
 
 def store_load(
@@ -146,12 +160,14 @@ def store_load(
     filed: Sequence[Filed] | None,
     findings: Sequence[Finding],
     attempt: Attempt,
+    withdrawn: Sequence[int] = (),
 ) -> None:
-    """`filed` is None for a file that could not be read."""
+    """`filed` is None for a file that could not be read. `withdrawn` are filings of its earlier versions."""
     with transaction(connection):
         if file.file_id == next_file_id(connection):
-            row = [file.file_id, file.name, file.checksum, file.options, file.replaces]
-            connection.execute("INSERT INTO files VALUES (?, ?, ?, ?, ?)", row)
+            row: list[object] = [file.file_id, file.name, file.checksum, file.options, file.replaces]
+            row += [file.path, file.modified_at, file.is_patch]
+            connection.execute("INSERT INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
         load_id = next_number(connection, "loads", "load_id")
         forms = (
             ",".join(form_filed.form.name for form_filed in filed or () if not form_filed.incidental) or None
@@ -164,6 +180,16 @@ def store_load(
             _store_accepted(connection, form_filed, load_id, file.file_id)
             _store_rejected(connection, form_filed, load_id, file.file_id)
         append(connection, "findings", findings_frame(findings).reset_index().assign(load_id=load_id))
+        append(connection, "withdrawals", pd.DataFrame({"load_id": load_id, "filing_id": withdrawn}))
+
+
+def add_findings(connection: Connection, file_id: int, findings: Sequence[Finding]) -> None:
+    """To the file's last load, unless it has them."""
+    load_id = value(connection, "SELECT max(load_id) FROM loads WHERE file_id = ?", [file_id])
+    known = connection.execute("SELECT message FROM findings WHERE load_id = ?", [load_id]).fetchall()
+    new = [finding for finding in findings if (finding.message.text,) not in known]
+    rows = findings_frame(new).reset_index()
+    append(connection, "findings", rows.assign(load_id=load_id, position=rows["position"] + len(known)))
 
 
 def findings_frame(findings: Sequence[Finding]) -> pd.DataFrame:

@@ -10,8 +10,8 @@ import pandas as pd
 from schemas.forms import Form
 from schemas.marts.records import form_mart
 from schemas.tables import Table
+from warehouse.closed_forms import published_form_sql
 from warehouse.connection import STORAGE_VERSION, Connection, append, identifier, literal, transaction
-from warehouse.in_force import form_sql
 from warehouse.results import results_sql
 
 
@@ -29,8 +29,7 @@ class Mart:
 
     @classmethod
     def of_form(cls, form: Form, derived: pd.DataFrame | None) -> "Mart":
-        filed = f"SELECT *, 'filed' AS basis, false AS derived FROM ({form_sql(form)}) ORDER BY ALL"
-        return cls(form_mart(form), filed, derived)
+        return cls(form_mart(form), published_form_sql(form), derived)
 
 
 def publish(connection: Connection, marts: Sequence[Mart], target: Path) -> None:

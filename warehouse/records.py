@@ -3,7 +3,7 @@
 import pandas as pd
 
 from warehouse.connection import Connection
-from warehouse.in_force import WarehouseVersion, retracted_sql, standing_loads_sql
+from warehouse.in_force import WarehouseVersion, retracted_sql, standing_loads_sql, withdrawn_sql
 from warehouse.results import LATEST_MODEL_RUNS
 
 _LAST_LOADS = "SELECT * FROM loads QUALIFY load_id = max(load_id) OVER (PARTITION BY file_id)"
@@ -16,7 +16,12 @@ _FILINGS = f"""
         WHERE NOT incidental AND (checksum IS NOT NULL OR load_id IN (SELECT load_id FROM ({_LAST_LOADS})))
     ),
     exact AS (
-        SELECT form, period, owner, max(file_id) AS last FROM shown WHERE status = 'loaded' GROUP BY ALL
+        SELECT form, period, owner, max(file_id) AS last FROM shown
+        WHERE status = 'loaded' AND NOT is_patch GROUP BY ALL
+    ),
+    patched AS (
+        SELECT form, period, owner, max(file_id) AS last FROM shown
+        WHERE status = 'loaded' AND is_patch GROUP BY ALL
     ),
     by_bank AS (SELECT form, owner, max(last) AS last FROM exact GROUP BY ALL),
     by_name AS (SELECT name AS file, max(file_id) AS last FROM files GROUP BY ALL)
@@ -24,11 +29,14 @@ _FILINGS = f"""
            coalesce(CASE
                WHEN shown.owner IS NULL THEN by_name.last
                WHEN shown.period IS NULL AND status = 'rejected' THEN by_bank.last
+               WHEN status = 'rejected' THEN greatest(exact.last, patched.last)
                ELSE exact.last
            END > file_id, false) AS superseded
     FROM shown
     LEFT JOIN exact ON exact.form = shown.form AND exact.owner = shown.owner
         AND exact.period IS NOT DISTINCT FROM shown.period
+    LEFT JOIN patched ON patched.form = shown.form AND patched.owner = shown.owner
+        AND patched.period = shown.period
     LEFT JOIN by_bank ON by_bank.form = shown.form AND by_bank.owner = shown.owner
     JOIN by_name ON by_name.file = shown.file
     ORDER BY filing_id
@@ -41,7 +49,12 @@ _FILES = f"""
         FROM ({_FILINGS}) GROUP BY file_id
     ),
     described AS (
-        SELECT *, file_id IN (SELECT replaces FROM files WHERE replaces IS NOT NULL) AS replaced,
+        SELECT *, file_id IN (SELECT replaces FROM files WHERE replaces IS NOT NULL) OR (
+                   loaded IS NULL AND file_id IN (
+                       SELECT file_id FROM filings
+                       SEMI JOIN ({withdrawn_sql(WarehouseVersion())}) USING (filing_id)
+                   )
+               ) AS replaced,
                file_id IN ({retracted_sql(WarehouseVersion())}) AS retracted,
                file_id = max(file_id) OVER (PARTITION BY name) AS newest
         FROM files JOIN ({_LAST_LOADS}) USING (file_id) LEFT JOIN counts USING (file_id)
@@ -96,6 +109,6 @@ def read_records(connection: Connection) -> dict[str, pd.DataFrame]:
 
 def read_state(connection: Connection) -> str:
     """Differs whenever anything has been stored, or the format has changed."""
-    tables = ("loads", "retractions", "model_runs", "closures", "format_versions")
+    tables = ("loads", "retractions", "model_runs", "closures", "findings", "format_versions")
     counts = ", ".join(f"(SELECT count(*) FROM {table})" for table in tables)
     return repr(connection.execute(f"SELECT {counts}").fetchall())

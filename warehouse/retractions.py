@@ -14,7 +14,10 @@ def retracted_files(connection: Connection) -> set[int]:
 
 def loaded_files(connection: Connection) -> pd.DataFrame:
     retracted = retracted_sql(WarehouseVersion())
-    sql = f"SELECT file_id, name, checksum, file_id IN ({retracted}) AS retracted FROM files"
+    sql = f"""
+        SELECT file_id, name, coalesce(path, name) AS path, checksum, file_id IN ({retracted}) AS retracted
+        FROM files
+    """
     return connection.execute(f"{sql} ORDER BY file_id").df()
 
 

@@ -68,21 +68,31 @@ def ingest(paths: Sequence[Path], options: Options, may_shrink: bool, workspace:
 
 
 def retract(path: Path, workspace: Workspace) -> None:
-    """The file with these bytes or, failing that, the latest with this name."""
+    """The file with these bytes or, if that is retracted or there is none, the latest with this name."""
     found = next((candidate for candidate in (path, workspace.inbox / path) if candidate.is_file()), None)
     arrival = find_arrivals([found], workspace.inbox).files[0] if found else None
+    name = arrival.name if arrival else path.as_posix()
     with open_warehouse(workspace) as connection:
         files = loaded_files(connection)
-        checksum = content_of(arrival).checksum if arrival else None
-        if checksum not in set(files["checksum"]):
-            checksum = _checksum_by_name(files, arrival.name if arrival else path.as_posix())
-        readings = files[files["checksum"] == checksum]
+        readings = files[files["checksum"] == (content_of(arrival).checksum if arrival else None)]
+        if (readings["name"] == name).any():
+            readings = readings[readings["name"] == name]
+        if readings.empty:
+            readings = files[files["checksum"] == _checksum_by_name(files, name)]
+        versions = files[(files["path"] == readings["path"].iloc[-1]) & ~files["retracted"]]
+        if readings["retracted"].all() and len(versions):
+            readings = versions[versions["checksum"] == versions["checksum"].iloc[-1]]
         set_retracted(connection, readings.loc[~readings["retracted"], "file_id"].tolist(), True)
+    name = readings["name"].iloc[-1]
     if readings["retracted"].all():
-        print_result(f"{readings['name'].iloc[-1]} had been retracted already.")
-    else:
-        print_result(f"{readings['name'].iloc[-1]}: retracted. What it had replaced is in force again.")
-        print_result("The marts change with the next run or backfill; aguante status lists what is stale.")
+        print_result(f"{name} had been retracted already.")
+        return
+    print_result(f"{name}: retracted. What it had replaced is in force again.")
+    if not versions["file_id"].isin(readings["file_id"]).all():
+        print_result(
+            "It has an earlier version, which is not retracted. The same command withdraws that next."
+        )
+    print_result("The marts change with the next run or backfill; aguante status lists what is stale.")
 
 
 def _checksum_by_name(files: pd.DataFrame, name: str) -> str:

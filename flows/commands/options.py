@@ -98,6 +98,7 @@ def reading_options(
     dates: DateOrder | None,
     sheet: str | None = None,
     form: WideForm | None = None,
+    patch: bool = False,
 ) -> "Options":
     from tasks.read.sheet import Options
 
@@ -114,4 +115,5 @@ def reading_options(
         dates and dates.value,
         sheet,
         form and form.value,
+        patch or None,
     )

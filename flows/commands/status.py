@@ -32,7 +32,7 @@ def show_status(workspace: Workspace, period: str | None) -> None:
     else:
         show_filers(records, in_force, period)
         _show_rejections(records)
-        _show_published(records, workspace)
+        _show_published(records, workspace, in_force)
     if problem := sharing_problem(workspace, settings_history):
         print_result(problem)
     _show_waiting(workspace, set() if records is None else set(records["files"]["checksum"]))
@@ -87,14 +87,21 @@ def _labels(rows: pd.DataFrame) -> pd.Series:
     return rows["bank"].astype("str").fillna("rows with no bank") + period
 
 
-def _show_published(records: Records, workspace: Workspace) -> None:
+def _show_published(records: Records, workspace: Workspace, in_force: InForce | None) -> None:
     periods = records["periods"]
     print_result()
     if periods.empty or not workspace.marts_file.exists():
         print_result("Nothing is published. Run: aguante run")
         return
     published = read_marts(workspace.marts_file, ["periods"])["periods"]
-    print_result(f"Published: {listing(sorted(published['period'], reverse=True), most=12)}")
+    is_withdrawn = ~periods["closed"] & ~periods["period"].isin(
+        in_force.register.periods() if in_force else periods["period"]
+    )
+    withdrawn = set(periods.loc[is_withdrawn, "period"])
+    if standing := sorted(set(published["period"]) - withdrawn, reverse=True):
+        print_result(f"Published: {listing(standing, most=12)}")
+    if withdrawn:
+        print_result(f"Withdrawn, but in the marts until the next run: {listing(sorted(withdrawn), most=12)}")
     closed, stale = periods[periods["closed"]], periods[periods["stale"] & ~periods["closed"]]
     if len(closed):
         print_result(f"Closed: {listing(sorted(closed['period'], reverse=True), most=12)}")

@@ -106,8 +106,8 @@ class Files(pa.DataFrameModel):
     checksum: str = column("The SHA-256 of its bytes")
     form: str = column("The forms that it holds, separated by commas; NULL if unreadable", nullable=True)
     status: str = column(
-        "loaded; partial if some filings were rejected; rejected; retracted; replaced if read again with "
-        "other options"
+        "loaded; partial if some filings were rejected; rejected; retracted; replaced if mended, or read "
+        "again with other options"
     )
     loaded_at: pd.Timestamp = column("When it was first read, UTC", sql_type="TIMESTAMP")
     outstanding: bool = column("Whether it has a rejection that no good filing has superseded")

@@ -7,7 +7,10 @@ from schemas.tables import column
 class Watchlist(EntityResult):
     """One row a bank and signal. One whose basis is estimated is no breach of regulation."""
 
-    signal: str = column("A key of [watchlist], or solvency, backtest, fund, contagion or missing_filing")
+    signal: str = column(
+        "A key of [watchlist], or negative_capital, solvency, price_collapse, price_stopped, backtest, fund, "
+        "contagion or missing_filing"
+    )
     detail: str = column("The scenario, method, trigger or currency; else empty")
     value: float = column(
         "The figure. For solvency, the stressed ratio; backtest, the exceptions; fund, the amount covered; "

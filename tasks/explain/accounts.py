@@ -40,7 +40,9 @@ def accounts_behind(
     for books in every_books:
         cited += _cited(books, wanted)
     rows = pd.DataFrame(cited, columns=[*_COLUMNS, "file_id"])
-    rows = rows.merge(filed[filed["amount"] != 0], on=["period", "file_id", "account"])
+    rows = rows.merge(filed[filed["amount"] != 0], on=["period", "account"], suffixes=("_cited", ""))
+    wholes = {file_id for books in every_books for file_id in books.filings["file_id"]}
+    rows = rows[(rows["file_id"] == rows["file_id_cited"]) | ~rows["file_id"].isin(wholes)]  # or a patch's
     rows = rows.sort_values(["period", "form", "figure"], kind="stable")
     return rows[[*_COLUMNS, *_SHOWN]]
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 
 from schemas.errors import UsageError
@@ -22,6 +23,19 @@ class Arrival:
     path: Path
     name: str
     named: bool
+    in_inbox: bool = False
+
+    @property
+    def place(self) -> str:
+        """What makes two files versions of one. In the inbox, it survives a move of the workspace."""
+        return self.name if self.in_inbox else os.fsencode(self.path.resolve()).decode(errors="replace")
+
+    @property
+    def modified_at(self) -> datetime | None:
+        try:
+            return datetime.fromtimestamp(self.path.stat().st_mtime, UTC).replace(tzinfo=None)
+        except (OSError, ValueError, OverflowError):
+            return None
 
 
 @dataclass(frozen=True)
@@ -36,13 +50,15 @@ def find_arrivals(paths: Sequence[Path], inbox: Path | None = None) -> Arrivals:
     passed_over = []
     for path in paths:
         if path.is_file():
-            files[path.resolve()] = Arrival(path, _name(path, path.parent, inbox), named=True)
+            files[path.resolve()] = Arrival(path, _name(path, path.parent, inbox), True, _is_in(path, inbox))
             continue
         if not path.is_dir():
             raise UsageError(f"{path} is not a file or a folder. Check the path.")
         for file in _walk(path):
             if not file.name.lower().endswith(_NEVER_TABLES) and file.is_file():
-                files.setdefault(file.resolve(), Arrival(file, _name(file, path, inbox), named=False))
+                files.setdefault(
+                    file.resolve(), Arrival(file, _name(file, path, inbox), False, _is_in(file, inbox))
+                )
             else:
                 passed_over.append(_name(file, path, inbox))
     ordered = sorted(files.values(), key=lambda file: (file.path.stat().st_mtime_ns, file.name))
@@ -66,7 +82,14 @@ def _walk(folder: Path) -> Iterator[Path]:
         yield from (Path(parent, name) for name in names if not name.startswith((".", "~$")))
 
 
+def _is_in(file: Path, inbox: Path | None) -> bool:
+    return inbox is not None and _whole(file).is_relative_to(_whole(inbox))
+
+
+def _whole(path: Path) -> Path:
+    return Path(os.path.abspath(path))  # noqa: PTH100 (links are not followed)
+
+
 def _name(file: Path, folder: Path, inbox: Path | None) -> str:
-    in_inbox = inbox is not None and file.absolute().is_relative_to(inbox.absolute())
-    relative = file.absolute().relative_to((inbox if inbox and in_inbox else folder).absolute())
+    relative = _whole(file).relative_to(_whole(inbox if inbox and _is_in(file, inbox) else folder))
     return os.fsencode(relative.as_posix()).decode(errors="replace")

@@ -1,7 +1,7 @@
 """What a new filing does to the one in force: what it drops, and where the two disagree."""
 
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from schemas.findings import Finding, Severity, finding_at
 from schemas.forms import Form
 from schemas.identity import BankNames
 from schemas.messages import Message
+from tasks.ingest.patches import stale_parents, with_something_to_patch
 from tasks.read.sheet import mapped
 from tasks.text.messages import Text, listed, message
 from warehouse.loading import Filed
@@ -20,19 +21,35 @@ from warehouse.loading import Filed
 _MOST_SHOWN = 3
 
 
+@dataclass(frozen=True)
+class Standing:
+    """The files that arrived `together` with one, that were saved after it, and that it mends."""
+
+    together: Collection[int]
+    newer: Collection[int]
+    mended: Collection[int]
+    may_shrink: bool
+    is_patch: bool
+
+
 def compare(
-    filed: Filed, earlier: pd.DataFrame, names: BankNames, together: Collection[int], may_shrink: bool
+    filed: Filed, earlier: pd.DataFrame, names: BankNames, standing: Standing
 ) -> tuple[Filed, list[Finding]]:
-    """`earlier` has the rows that `filed` would replace, and `together` the files that arrived with it."""
-    if earlier.empty or filed.incidental:
-        return filed, []
+    """`earlier` has the rows that `filed` would replace."""
     form = filed.form
     old = earlier.assign(owner=earlier[form.subject])
     findings: list[Finding] = []
+    if standing.is_patch and form.replaced_whole:
+        filed, findings = with_something_to_patch(filed, old)
+        findings += stale_parents(filed, old)
+    if earlier.empty:
+        return filed, findings
+    is_whole = form.replaced_whole and not standing.is_patch
     if form.has_currency:
         old = old.assign(is_regrouped=_is_regrouped(form, old, filed.rows))
-    if form.replaced_whole and not may_shrink:
-        filed, findings = _without_shrunken(filed, _without_regrouped_parts(form, old))
+    if is_whole and not standing.may_shrink:
+        of_others = old[~old["file_id"].isin(standing.mended)]
+        filed, findings = _without_shrunken(filed, _without_regrouped_parts(form, of_others))
         old = old.merge(filed.firsts[filed.filing_key])
     if form.has_currency:
         findings += _regrouped(filed, old[old["is_regrouped"]])
@@ -41,11 +58,12 @@ def compare(
     pairs = _by_key(old, form).merge(
         _by_key(new, form), on=[*form.part_key, "owner"], how="outer", suffixes=("_old", ""), indicator="side"
     )
-    if form.replaced_whole:
-        findings += _dropped(form, pairs[pairs["side"] == "left_only"])
-    elif form.has_currency:
-        findings += _beside_foreign(filed, pairs)
-    return filed, findings + _changed(filed, pairs[pairs["side"] == "both"], together)
+    is_lost = (pairs["side"] == "left_only") & (is_whole | pairs["file_id"].isin(standing.mended))
+    if form.has_periods and is_lost.any():
+        findings += _dropped(form, pairs[is_lost])
+    if form.has_currency and not is_whole:
+        findings += _beside_foreign(filed, pairs[~is_lost])
+    return filed, findings + _changed(filed, pairs[pairs["side"] == "both"], standing)
 
 
 def overtaken(filed: Filed, later: pd.DataFrame) -> list[Finding]:
@@ -155,7 +173,6 @@ def _without_shrunken(filed: Filed, old: pd.DataFrame) -> tuple[Filed, list[Find
     key = filed.filing_key
     now = filed.rows.groupby(key).agg(
         row_count=("row", "size"),
-        subject=(filed.form.subject, "first"),
         sheet=("sheet", "first"),
         row=("row", "min"),
     )
@@ -177,9 +194,7 @@ def _without_shrunken(filed: Filed, old: pd.DataFrame) -> tuple[Filed, list[Find
         )
         for filing in shrunken.to_dict("records")
     ]
-    is_kept = ~pd.MultiIndex.from_frame(filed.rows[key]).isin(pd.MultiIndex.from_frame(shrunken[key]))
-    rejected = pd.concat([filed.rejected, shrunken[filed.rejected.columns]], ignore_index=True)
-    return replace(filed, rows=filed.rows[is_kept], rejected=rejected), findings
+    return filed.rejecting(shrunken), findings
 
 
 def _figures(form: Form) -> list[str]:
@@ -230,7 +245,7 @@ def _dropped(form: Form, lost: pd.DataFrame) -> list[Finding]:
     return findings
 
 
-def _changed(filed: Filed, pairs: pd.DataFrame, together: Collection[int]) -> list[Finding]:
+def _changed(filed: Filed, pairs: pd.DataFrame, standing: Standing) -> list[Finding]:
     form = filed.form
     differs = pd.DataFrame({name: _differs(pairs[f"{name}_old"], pairs[name]) for name in _figures(form)})
     changed = pairs.assign(column=differs.idxmax(axis=1))[differs.any(axis=1)] if len(pairs) else pairs
@@ -243,7 +258,9 @@ def _changed(filed: Filed, pairs: pd.DataFrame, together: Collection[int]) -> li
         if pd.notna(first.get("period")):
             whose = message("ingest.filing", owner=whose, period=first["period"])
         change = message("ingest.changed_rows", n=len(rows), form=form.name, whose=whose, examples=examples)
-        if first["file_id"] in together:
+        if first["file_id"] in standing.newer:
+            findings.append(_at(first, "warning", message("ingest.older", file=first["file"], rows=change)))
+        elif first["file_id"] in standing.together:
             findings.append(
                 _at(first, "warning", message("ingest.disagrees", file=first["file"], rows=change))
             )

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from schemas.findings import Finding
-from schemas.forms import MONTHLY_FORMS
+from schemas.forms import MONTHLY_FORMS, Form
 from schemas.identity import BankNames
 from schemas.settings.history import SettingsHistory
 from tasks.ingest.arrivals import Arrival
-from tasks.ingest.corrections import compare, overtaken, respelt
+from tasks.ingest.corrections import Standing, compare, overtaken, respelt
+from tasks.ingest.twins import twins
+from tasks.ingest.versions import Mend, mend_by, restored_in_vain
 from tasks.read.bulletins.reader import Bulletin
 from tasks.read.formats.sheets import SUFFIXES, file_bytes
 from tasks.read.sheet import Options, Unreadable
@@ -25,15 +27,17 @@ from warehouse.loading import (
     Filed,
     LayoutUsed,
     StoredFile,
+    add_findings,
+    earlier_filers,
     filers_by_file,
     filings_of,
-    is_overtaken,
     later_filings,
     next_file_id,
     readings_of,
     store_load,
 )
 from warehouse.retractions import retracted_files, set_retracted
+from warehouse.versions import has_later_version, saved_later
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class FileOutcome:
     """What became of a file. An unreadable one counts as one rejection.
 
     `new_rejections` are those that no earlier command has met, and `is_stored` is whether the warehouse has
-    any filing of the file. One that `is_old` has gone back to contents that a later version corrected.
+    any filing of the file.
     A file that was only checked has its `bulletin`, if a layout read it.
     """
 
@@ -53,7 +57,6 @@ class FileOutcome:
     findings: list[Finding] = field(default_factory=list)
     is_stored: bool = False
     unchanged: bool = False
-    is_old: bool = False
     stray: bool = False
     reinstated: bool = False
     filed: list[Filed] = field(default_factory=list)
@@ -140,8 +143,15 @@ class Ingestion:
                 return FileOutcome(file.name, reinstated=True, is_stored=self._is_stored(stored))
         is_retry = self._is_worth_retrying(file, stored)
         if stored.settings_checksum and not is_retry and not self._has_new_layouts(stored):
-            is_old = file.name == stored.name and is_overtaken(self.connection, stored.file_id)
-            return FileOutcome(file.name, unchanged=True, is_old=is_old, is_stored=self._is_stored(stored))
+            vain = self._restored_in_vain(file, stored)
+            if not (vain and file.named and self.may_shrink):
+                for file_id, findings in vain.items():
+                    add_findings(self.connection, file_id, findings)
+                told = [finding for findings in vain.values() for finding in findings]
+                return FileOutcome(
+                    file.name, findings=told, unchanged=True, is_stored=self._is_stored(stored)
+                )
+            stored = self._new(file, stored.checksum, Options.from_text(stored.options))
 
         names = resolve_names(self.connection, self.settings_history.registry)
         reading = self.read(
@@ -155,6 +165,13 @@ class Ingestion:
         if stored.settings_checksum and not (is_retry or attempt.rereads) and reading.filed is not None:
             return self._as_before(file, stored, reading, names, attempt)
         return self._store(stored, reading, names, attempt)
+
+    def _restored_in_vain(self, file: Arrival, stored: StoredFile) -> dict[int, list[Finding]]:
+        is_named_anew = file.named and self.may_shrink
+        if file.name == stored.name and not (is_named_anew or has_later_version(self.connection, stored)):
+            return {}
+        resolve_names(self.connection, self.settings_history.registry)
+        return restored_in_vain(self.connection, file, stored)
 
     def _as_before(
         self, file: Arrival, stored: StoredFile, reading: FileReading, names: BankNames, attempt: Attempt
@@ -195,10 +212,10 @@ class Ingestion:
         """The reading of these bytes that the options mean, or a new one.
 
         Without options, any reading will do. New options replace an earlier reading, unless that one gave
-        the file to another bank or series by name.
+        the file to another bank or series by name, or read another sheet.
         """
         readings = readings_of(self.connection, checksum)
-        for reading in reversed(readings):
+        for reading in sorted(readings, key=lambda reading: (reading.name != file.name, -reading.file_id)):
             if self.options == Options() or reading.options == self.options.as_text():
                 return reading
         owners = [(None, None), (self.options.bank, self.options.series)]
@@ -207,11 +224,19 @@ class Ingestion:
             for reading in readings
             if not reading.is_unreadable
         }
-        replaced = [file_id for file_id, options in given.items() if (options.bank, options.series) in owners]
+        replaced = [
+            file_id
+            for file_id, options in given.items()
+            if (options.bank, options.series) in owners and options.sheet in (None, self.options.sheet)
+        ]
         failed = [reading.file_id for reading in readings if reading.is_unreadable]
+        return self._new(file, checksum, self.options, max(replaced or failed, default=None))
+
+    def _new(self, file: Arrival, checksum: str, options: Options, replaces: int | None = None) -> StoredFile:
         file_id = next_file_id(self.connection)
+        where = (file.place, file.modified_at)
         return StoredFile(
-            file_id, file.name, checksum, self.options.as_text(), max(replaced or failed, default=None)
+            file_id, file.name, checksum, options.as_text(), replaces, *where, bool(options.patch)
         )
 
     def _is_worth_retrying(self, file: Arrival, stored: StoredFile) -> bool:
@@ -225,8 +250,15 @@ class Ingestion:
     def _store(
         self, stored: StoredFile, reading: FileReading, names: BankNames, attempt: Attempt
     ) -> FileOutcome:
+        mend = Mend()
         if reading.filed is not None:
-            reading = self._against_earlier(stored, reading, names, attempt)
+            arrived = reading
+            if not reading.bulletin:
+                mend = mend_by(self.connection, stored, reading.filed)
+            reading = self._against_earlier(stored, reading, names, attempt, mend)
+            if mend.filings and reading.rejections > arrived.rejections:  # those stay as they were
+                mend = mend_by(self.connection, stored, reading.filed or ())
+            reading = replace(reading, findings=reading.findings + mend.findings)
         outcome = FileOutcome.of(stored.name, reading)
         if stored.settings_checksum:
             # A second try can only reject what the first did, unless its layout has changed.
@@ -237,34 +269,27 @@ class Ingestion:
             stored = replace(stored, replaces=None)
         has_news = any(len(form_filed.rows) for form_filed in reading.filed or ())
         if has_news or stored.settings_checksum != self._settings_checksum or self._has_new_layouts(stored):
-            store_load(self.connection, stored, reading.filed, reading.findings, attempt)
+            store_load(self.connection, stored, reading.filed, reading.findings, attempt, mend.filings)
         self.together.add(stored.file_id)
         return outcome
 
     def _against_earlier(
-        self, stored: StoredFile, reading: FileReading, names: BankNames, attempt: Attempt
+        self, stored: StoredFile, reading: FileReading, names: BankNames, attempt: Attempt, mend: Mend
     ) -> FileReading:
         met = filings_of(self.connection, stored.file_id)
         filed = []
         findings = list(reading.findings)
         for arriving in reading.filed or ():
             arriving = arriving if attempt.rereads else _not_yet_loaded(arriving, met, names)
-            filings = arriving.firsts[arriving.filing_key]
-            if len(filings) and not arriving.incidental:
-                earlier = read_earlier(
-                    self.connection,
-                    arriving.form,
-                    filings,
-                    stored.file_id,
-                    stored.replaces,
-                    attempt.used.chart,
+            if len(arriving.rows) and not arriving.incidental:
+                earlier = self._earlier(stored, arriving.form, arriving.firsts[arriving.filing_key], attempt)
+                newer = saved_later(self.connection, earlier["file_id"].unique(), stored.modified_at)
+                standing = Standing(
+                    self.together, newer - mend.files, mend.files, self.may_shrink, stored.is_patch
                 )
-                arriving, notes = compare(arriving, earlier, names, self.together, self.may_shrink)
-                if len(earlier) and arriving.form.name in MONTHLY_FORMS:
-                    periods = filings["period"].unique().tolist()
-                    notes += respelt(
-                        arriving, filers_by_file(self.connection, arriving.form, periods, stored.file_id)
-                    )
+                arriving, notes = compare(arriving, earlier, names, standing)
+                if arriving.form.name in MONTHLY_FORMS:
+                    notes += self._counted_twice(stored, arriving, names, attempt, mend)
                 if stored.settings_checksum:
                     notes += overtaken(
                         arriving, later_filings(self.connection, arriving.form, stored.file_id)
@@ -272,6 +297,37 @@ class Ingestion:
                 findings += [replace(note, file=stored.name) for note in notes]
             filed.append(arriving)
         return replace(reading, filed=filed, findings=findings)
+
+    def _earlier(
+        self, stored: StoredFile, form: Form, filings: pd.DataFrame, attempt: Attempt
+    ) -> pd.DataFrame:
+        chart = attempt.used.chart
+        return read_earlier(
+            self.connection, form, filings, stored.file_id, stored.replaces, chart, stored.is_patch
+        )
+
+    def _counted_twice(
+        self, stored: StoredFile, arriving: Filed, names: BankNames, attempt: Attempt, mend: Mend
+    ) -> list[Finding]:
+        form = arriving.form
+        periods = arriving.firsts["period"].unique().tolist()
+        filers = filers_by_file(self.connection, form, periods, stored.file_id, mend.filings)
+        if filers.empty:
+            return []
+        if findings := respelt(arriving, filers):
+            return findings
+        rows = arriving.rows[
+            ~arriving.rows["owner"].isin(filers["owner"]) & arriving.rows["period"].isin(filers["period"])
+        ]
+        rows = rows[rows["period"] == rows["period"].max()]
+        others = filers[
+            filers["period"].isin(rows["period"]) & ~filers["owner"].isin(arriving.firsts["owner"])
+        ]
+        rows = rows[~rows["owner"].isin(earlier_filers(self.connection, form, stored.file_id))]
+        if rows.empty or others.empty:
+            return []
+        in_force = self._earlier(stored, form, others[arriving.filing_key], attempt)
+        return twins(replace(arriving, rows=rows), in_force, names, by_name=not attempt.used.layout)
 
 
 def _kept_as_it_was(stored: StoredFile, reading: FileReading) -> FileReading:

@@ -82,12 +82,9 @@ def printed_outcomes(outcomes: Iterable[FileOutcome], accepted: str, on_output: 
             print_notice(f"Passed over, as not a table: {outcome.name}.")
         elif outcome.reinstated:
             say(f"{outcome.name}: reinstated")
-        elif outcome.is_old:
-            print_notice(
-                f"warning: {outcome.name} is as it was when first read, and a later file of that name is in "
-                "force. To go back to it, change it in any way, such as a blank line, and it loads as new."
-            )
-        elif not outcome.unchanged:
+        elif outcome.unchanged:
+            _tell_findings(outcome)
+        else:
             _tell_findings(
                 replace(outcome, findings=outcome.findings + outcome.doubts()) if on_output else outcome
             )

@@ -1,5 +1,6 @@
 """Gathering the marts from the warehouse, and publishing them."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import pandas as pd
@@ -7,20 +8,24 @@ import pyarrow as pa
 
 from aguante import __version__
 from schemas.errors import AguanteError
-from schemas.forms import FORMS
+from schemas.forms import FORMS, MONTHLY_FORMS
 from schemas.marts.base import ModelStatus
 from schemas.marts.records import RECORDS, Differences, Revisions
 from schemas.marts.watchlist import Watchlist
 from schemas.settings.history import SettingsHistory
 from schemas.tables import table_of
-from tasks.inputs.in_force import InForce
+from tasks.inputs.in_force import InForce, read_in_force
 from tasks.models.catalogue import MODELS
 from tasks.publish.record_marts import records_of
 from tasks.store.differences import differences, headline_figures
 from tasks.stress.audit import audit_frame
 from tasks.stress.jobs import digest
 from tasks.stress.watchlist import WATCHLIST
+from warehouse.closed_forms import closed_banks, keep_period, not_yet_kept
+from warehouse.closures import closed_periods
 from warehouse.connection import Connection, now
+from warehouse.currencies import resolve_currencies
+from warehouse.in_force import resolve_names
 from warehouse.publish import Mart, publish
 from warehouse.query import ask
 from warehouse.records import read_state
@@ -70,15 +75,17 @@ def publish_marts(
         "language": settings.language,
         "what_if": what_if and what_if.name,
     }
+    _keep_closed_periods(connection, in_force)
     records = records_of(connection, in_force) | {"publication": pd.DataFrame([publication])}
+    former = closed_banks(connection)
+    if len(former := former[~former["bank"].isin(records["banks"]["bank"])]):
+        records["banks"] = pd.concat([records["banks"], former], ignore_index=True)
     if what_if:
         records["differences"] = what_if.differences(connection)
     declared = [mart for mart in (*RECORDS, Differences) if table_of(mart).name in records]
     for mart in declared:
         audit_frame(mart, records[table_of(mart).name])
-    derived = {
-        name: form_index.rows[form_index.rows["derived"]] for name, form_index in in_force.indexes.items()
-    }
+    derived = _derived(in_force, closed_periods(connection))
     marts = [
         *(Mart.of_results(table_of(mart), model.name) for model in MODELS for mart in model.writes),
         Mart.of_results(table_of(ModelStatus), None),
@@ -88,3 +95,21 @@ def publish_marts(
         *(Mart.of_form(form, derived.get(name)) for name, form in FORMS.items()),
     ]
     publish(connection, marts, workspace.marts_file)
+
+
+def _derived(in_force: InForce, without: Collection[str] = ()) -> dict[str, pd.DataFrame]:
+    forms = {name: form_index.rows for name, form_index in in_force.indexes.items() if name in MONTHLY_FORMS}
+    return {name: rows[rows["derived"] & ~rows["period"].isin(without)] for name, rows in forms.items()}
+
+
+def _keep_closed_periods(connection: Connection, in_force: InForce) -> None:
+    """So that their results still join to their forms and banks after a correction or a rename."""
+    settings_history = in_force.settings_history
+    for period, closed_at, warehouse_version in not_yet_kept(connection):
+        then = (
+            read_in_force(connection, settings_history, warehouse_version) if warehouse_version else in_force
+        )
+        keep_period(connection, period, closed_at, _derived(then), then.register.bank_list())
+        if warehouse_version:
+            resolve_names(connection, settings_history.registry)
+            resolve_currencies(connection, settings_history)

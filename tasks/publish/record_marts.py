@@ -17,9 +17,10 @@ def records_of(connection: Connection, in_force: InForce) -> dict[str, pd.DataFr
     records = read_records(connection)
     planner = Planner.of(connection, in_force)
     forms = {name: form_index.rows for name, form_index in in_force.indexes.items()}
+    kinds = {name: line.kind for name, line in in_force.settings_history.latest.liquidity.lines.items()}
     banks = in_force.register.bank_list()
     labels = BankLabels(banks)
-    findings = [*in_force.findings, *implausible(forms), *undeclared_quarters(in_force)]
+    findings = [*in_force.findings, *implausible(forms, kinds), *undeclared_quarters(in_force)]
     findings += [finding for period in planner.stored for finding in absences(in_force, period, labels)]
     found = [records["findings"], findings_frame(findings)]
     return records | {

@@ -2,6 +2,7 @@
 
 import filecmp
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from schemas.settings.history import SettingsHistory
@@ -32,6 +33,21 @@ def shared(workspace: Workspace, settings_history: SettingsHistory) -> bool:
     if is_new:
         print_notice(f"Created {folder}, which is private. Whoever you let enter it can read its files.")
     return True
+
+
+def remove_reports(workspace: Workspace, settings_history: SettingsHistory, periods: Iterable[str]) -> None:
+    """Of periods whose figures have all been withdrawn, with the analysts' copies."""
+    folder = _folder(workspace, settings_history)
+    copies = [Workspace(folder)] if folder and not _why_withheld(workspace, folder) else []
+    for period in periods:
+        for path in (path for place in (workspace, *copies) for path in place.report_files(period)):
+            try:
+                path.unlink(missing_ok=True)
+                print_notice(f"Removed {path}: every filing of {period} has been withdrawn.")
+            except OSError as error:
+                print_notice(
+                    f"warning: {path} shows withdrawn figures, and could not be removed ({error.strerror})."
+                )
 
 
 def sharing_problem(workspace: Workspace, settings_history: SettingsHistory) -> str | None:

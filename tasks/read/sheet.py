@@ -32,6 +32,7 @@ class Options:
     dates: str | None = None  # "dmy" or "mdy"
     sheet: str | None = None  # the only one to read
     form: str | None = None  # "prices" or "series", for a table with a date and columns of figures
+    patch: bool | None = None  # whether it corrects only the rows that it gives
 
     def as_text(self) -> str:
         return json.dumps({name: value for name, value in asdict(self).items() if value is not None})

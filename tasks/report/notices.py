@@ -16,6 +16,7 @@ from tasks.text.language import Language
 from tasks.text.messages import listing, translated
 
 _MOST_NAMES = 5
+_NO_DOUBTS = ("solvency.full_provisions",)  # about the method, and not the bank's figures
 
 
 def _worst_signals(report: Published) -> Iterator[tuple[Signal, list[dict[str, Any]]]]:
@@ -95,6 +96,8 @@ def gaps(report: Published) -> Iterator[str]:
         rejected := filings.loc[(filings["status"] == "rejected") & ~filings["superseded"], "bank"].dropna()
     ):
         yield say("gap.rejected", banks=names(rejected))
+    if doubted := doubts_by_bank(report):
+        yield say("gap.doubted", banks=listing(say, report.labels.of(list(doubted)), _MOST_NAMES))
     files = report.marts["files"]
     if len(unread := files.loc[files["outstanding"] & files["form"].isna(), "name"]):
         yield say("gap.unreadable", files=listing(say, unread, 3))
@@ -150,8 +153,31 @@ def reasons(report: Published) -> list[list[str]]:
     ]
 
 
+def doubts_by_bank(report: Published) -> dict[str, list[str]]:
+    """The warnings that stand beside a bank's figures."""
+    banks = banks_of(report.marts["model_status"])
+    findings = _standing(report)
+    findings = findings[
+        (findings["severity"] == "warning")
+        & findings["bank"].isin(banks.loc[banks["status"] == "ok", "entity"])
+        & ~findings["message_key"].isin(_NO_DOUBTS)
+    ]
+    worded = _worded(report.say, findings, "message")
+    return {
+        bank: [report.labels.in_message(worded[text], bank) for text in texts.unique()]
+        for bank, texts in findings.groupby("bank")["message"]
+    }
+
+
+def _standing(report: Published) -> pd.DataFrame:
+    """The findings, but not those of files that are out of force."""
+    files, findings = report.marts["files"], report.marts["findings"]
+    gone = files.loc[files["status"].isin(["retracted", "replaced"]), "file_id"]
+    return findings[~findings["file_id"].isin(gone)]
+
+
 def warnings(report: Published) -> list[str]:
-    findings: pd.DataFrame = report.marts["findings"]
+    findings = _standing(report)
     findings = findings[findings["severity"] != "info"].sort_values("severity", kind="stable")
     banks = dict(zip(findings["message"], findings["bank"], strict=True))
     worded = _worded(report.say, findings, "message")

@@ -75,6 +75,7 @@ def rendered(report: Published) -> str:
         groups=groups,
         names={bank: name for bank, name in names.items() if name not in report.labels(bank)},
         signals=signals,
+        doubts=notices.doubts_by_bank(report),
         notices=notices,
         appendix=appendix,
         most_rows=MOST_ROWS,

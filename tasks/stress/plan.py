@@ -93,14 +93,21 @@ class Planner:
             period, self.in_force, stored
         )
 
+    def withdrawn(self) -> set[str]:
+        """The open periods that have been run, and have no bank data now."""
+        return self.stored.keys() - self.closed - set(self.in_force.register.periods())
+
     def last_run(self, period: str) -> str:
         return list(self.stored[period].values())[-1].run_id
 
     def states(self) -> pd.DataFrame:
-        """The `periods` mart."""
+        """The `periods` mart. One whose filings and results have all been withdrawn is no longer in it."""
         rows = []
+        withdrawn = self.withdrawn()
         for period in self.stored:
             stale = self.stale(period)
+            if period in withdrawn and not stale:
+                continue
             run_id = self.last_run(period)
             is_closed = period in self.closed
             rows.append(

@@ -30,8 +30,11 @@ def _always(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
 _MISSING = Signal(
     "missing_filing", Watchlist, "value", style="days", fires=_always, place=99, shows_figures=False
 )
+_NEGATIVE = Signal(
+    "negative_capital", Watchlist, "value", style="amount", fires=_always, place=0, shows_figures=False
+)
 SIGNALS = sorted(
-    [*(signal for model in MODELS for signal in model.signals), _MISSING], key=attrgetter("place")
+    [*(signal for model in MODELS for signal in model.signals), _MISSING, _NEGATIVE], key=attrgetter("place")
 )
 
 
@@ -39,7 +42,9 @@ def watchlist_fingerprint(period: str, in_force: InForce, stored: Mapping[str, M
     dated_settings = in_force.settings_history.at(period)
     roster = in_force.rosters(period).current
     runs = sorted((model, run.run_id) for model, run in stored.items() if model != WATCHLIST)
-    return digest([__version__, dated_settings.digest(("watchlist",)), roster.digest, repr(runs)])
+    negative = in_force.negative_capital
+    broken = sorted(map(repr, negative[negative["period"] == period].itertuples(index=False)))
+    return digest([__version__, dated_settings.digest(("watchlist",)), roster.digest, repr(runs), *broken])
 
 
 def watchlists(connection: Connection, in_force: InForce, runs: Mapping[str, str]) -> list[ModelResults]:
@@ -88,6 +93,12 @@ def _candidates(
     ]
     rows = pd.DataFrame(missing, columns=["period", "entity", "bank_group"])
     yield _MISSING, rows.assign(basis="filed", level="bank", banks=0, banks_expected=1, value=float("nan"))
+    # From the forms, since such a bank may be unfit for every model.
+    rows = in_force.negative_capital.query("period in @periods").rename(columns={"bank": "entity"})
+    groups = [
+        rosters[period][bank].group for period, bank in zip(rows["period"], rows["entity"], strict=True)
+    ]
+    yield _NEGATIVE, rows.assign(bank_group=groups, level="bank", banks=1, banks_expected=1)
 
 
 def fired_by(

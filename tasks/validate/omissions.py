@@ -31,7 +31,9 @@ def omissions(filings: Filings, tracks: Sequence[Track]) -> Iterator[Doubt]:
     stated = {
         name: np.bincount(form.filing, minlength=len(filings)) > 0 for name, form in filings.forms.items()
     }
-    statements = np.any([has for name, has in stated.items() if name != "ratios"] or [False], axis=0)
+    statements = np.any(
+        [np.zeros(len(filings), bool), *(has for name, has in stated.items() if name != "ratios")], axis=0
+    )
     lost: dict[tuple[int, str], dict[tuple[str, int], Text]] = {}
     for track in tracks:
         # A bulletin's ratios come apart from the statements, so only other ratios say that one is missing.

@@ -13,6 +13,7 @@ from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Tables
 from tasks.models.lcr.by_currency import coverage_columns, lcr_by_currency, short_in_significant_currency
+from tasks.models.shared.absurd_covers import note_absurd_covers
 from tasks.models.shared.liquidity_flows import note_undated_loans, pooled_flows
 
 
@@ -39,8 +40,10 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     caps = (*coverage.unwound.T, *cap_excesses(coverage.unwound))
     names = ("unwound_1", "unwound_2a", "unwound_2b", "cut_15", "cut_40")
     log.trace("caps", log.banks, dict(zip(names, caps, strict=True)))
+    columns = coverage_columns(coverage, entities)
+    note_absurd_covers(log, "LCR", columns["lcr"])
     return {
-        Lcr: entities.rows(pooled.estimated, coverage_columns(coverage, entities)),
+        Lcr: entities.rows(pooled.estimated, columns),
         LcrLines: entities.rows_by(pooled.estimated, is_shown, by_line),
         LcrByCurrency: lcr_by_currency(inputs, log),
     }

@@ -8,6 +8,7 @@ from tasks.models.base.headlines import Headline, Signal
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Tables
+from tasks.models.shared.absurd_covers import note_absurd_covers
 from tasks.models.shared.liquidity_flows import pooled_flows
 from tasks.text.messages import message
 
@@ -21,6 +22,7 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
         return {}
     entities = pooled.entities
     funding = stable_funding(pooled.flows)
+    note_absurd_covers(log, "NSFR", funding.nsfr)
     lines = pooled.flows.lines
     weighted = {"amount": pooled.flows.by_line(pooled.flows.amount), "weighted": funding.weighted}
     log.trace("stable_lines", log.banks, weighted, line=lines.name, kind=lines.kind)

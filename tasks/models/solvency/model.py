@@ -26,6 +26,10 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     note_calibration(inputs, log)
     settings = inputs.settings.solvency
     portfolios = Portfolios.of(inputs, log)
+    if _skip_without_ratio(inputs, log, portfolios):
+        if not log.banks:
+            return {}
+        portfolios = Portfolios.of(inputs, log)
     entities = Entities.of(inputs.roster, log.banks)
     estimated = inputs.estimated(log.banks, "balance", "loans", "securities")
     omitted = [",".join(portfolios.missing.columns[flags]) for flags in entities.any(portfolios.missing)]
@@ -58,6 +62,21 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     }
     _note_full_provisions(inputs, log, tables[SolvencySegments])
     return tables
+
+
+def _skip_without_ratio(inputs: Inputs, log: ModelLog, portfolios: Portfolios) -> bool:
+    """Losses cannot use up the risk-weighted assets unless a figure is wrong. Says whether any did."""
+    settings = inputs.settings.solvency
+    covered = log.banks
+    for name, scenario in enabled(settings.scenarios).items():
+        banks = portfolios.banks(scenario)
+        stressed = stress_capital(banks, portfolios.shock(settings, scenario), scenario.growth)
+        for at in np.flatnonzero((stressed.rwa <= 0) | (banks.rwa <= 0)).tolist():
+            if covered[at] not in log.set_aside:
+                reason = message("solvency.no_weighted_assets", rwa=banks.rwa[at], scenario=name)
+                log.skip(covered[at], reason)
+                log.note("warning", reason, bank=covered[at])
+    return log.banks != covered
 
 
 def _trace(

@@ -30,7 +30,7 @@ def cut_short(parsed: Parsed, sheet: Sheet, arrangement: Arrangement) -> list[Fi
     above = rows[rows["row"] <= row]
     recent = above["row"].to_numpy()[-_PEERS:] - 1
     columns = columns_read(arrangement)
-    is_usual = sheet.cells[recent].filled.all(axis=0) & bool(len(recent))
+    is_usual = np.asarray(sheet.cells[recent].filled.all(axis=0) & bool(len(recent)))
     end = width - 1 - (sheet.cells.at(row, width - 1) == "")
     if any(is_usual[position] for position in columns if position > end):
         note = message("read.cut_row", name=name)

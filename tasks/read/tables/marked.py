@@ -67,12 +67,14 @@ class _Table:
                 cells = self.sheet.cells[self.rows, position]
                 for at in np.flatnonzero(cells.containing("%") & (self.parsed.rows[column.name] != 0)):
                     note = message("read.percentage_for_amount", cell=quoted(cells.at(at)))
-                    yield from self._faults([at], position, note)
+                    yield from self._faults([int(at)], position, note)
         for position in self.amounts if self.sheet.marks.percentages else ():
             for at in np.flatnonzero(self._among(self.sheet.marks.percentages, position)):
                 cell = self.sheet.cells.at(self.rows[at], position)
                 if isinstance(cell, int | float) and 0 < abs(cell) < _LARGEST_SHARE:
-                    yield from self._faults([at], position, message("read.shown_as_percentage", share=cell))
+                    yield from self._faults(
+                        [int(at)], position, message("read.shown_as_percentage", share=cell)
+                    )
 
     def uneven_rows(self) -> Iterator[Fault]:
         if uneven := self.sheet.marks.uneven_rows:

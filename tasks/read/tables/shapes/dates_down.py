@@ -77,10 +77,9 @@ class _Table:
     @cached_property
     def has_figures(self) -> Flags:
         """By column. One may begin far below the top."""
-        body = self.contents[self.start :]
-        return self.is_figure[self.start :].any(axis=0) | (body <= Content.MISSING).all(axis=0) & (
-            self.sheet.cells[self.start :].filled.any(axis=0)
-        )
+        is_empty_so_far = (self.contents[self.start :] <= Content.MISSING).all(axis=0)
+        begins_later = is_empty_so_far & self.sheet.cells[self.start :].filled.any(axis=0)
+        return np.asarray(self.is_figure[self.start :].any(axis=0) | begins_later)
 
     def is_dated(self, row: int, at: int) -> bool:
         """Whether most of the column's next cells are dates."""
@@ -103,7 +102,7 @@ class _Table:
         is_long = any(
             names(name, cell) for name in ("bank", "series") for cell in self.top[max(start - 1, 0)]
         )
-        dated = []
+        dated: list[int] = []
         for at in np.flatnonzero(self.is_date[start:].any(axis=0)).tolist():
             days = self.top[start:, at][self.is_date[start:, at]]
             is_named = any(names("date", cell) for cell in self.top[:start, at])

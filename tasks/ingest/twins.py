@@ -1,0 +1,65 @@
+"""A new bank that may be one that has filed already, under a reworded name."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from schemas.findings import Finding, finding_at
+from schemas.identity import BankNames
+from schemas.names import slug
+from tasks.text.messages import message
+from warehouse.loading import Filed
+
+_GENERIC = {
+    *("banco", "bank", "bco", "bp", "sa", "de", "del", "la", "el", "los", "las", "of", "the", "and"),
+    *("comercial", "commercial", "ltda", "ltd", "limitada", "plc", "inc", "corp", "cia", "na", "co"),
+}
+_SAME_DIGITS = 9  # in the figures that two banks share; round ones agree by chance
+
+
+def twins(new: Filed, others: pd.DataFrame, names: BankNames, by_name: bool) -> list[Finding]:
+    """`new` has one period's rows of banks never seen before, and `others` the other banks' in force."""
+    form = new.form
+    others = others.rename(columns={form.subject: "other"})
+    label, figure = form.row_key[2], (form.sums or ["value"])[0]
+    same = new.rows[["owner", label, figure]].merge(others[["other", label, figure]].astype({label: "str"}))
+    same = same[same[figure] != 0].drop_duplicates(["owner", "other", figure])
+    evidence = same[figure].map(_digits).groupby([same["owner"], same["other"]]).agg(["sum", "size"])
+    figures = new.rows[new.rows[figure] != 0].groupby("owner")[figure].nunique()
+    is_most = 2 * evidence["size"] > figures.reindex(evidence.index.get_level_values(0)).to_numpy()
+    pairs = dict(evidence.index[is_most & (evidence["sum"] >= _SAME_DIGITS)])
+    files = others.groupby("other")["file"].first()
+    if by_name:
+        words = {other: _words(other) for other in files.index}
+        for bank in new.firsts["owner"]:
+            own = _words(bank)
+            if alike := next((other for other, theirs in words.items() if _is_reworded(own, theirs)), None):
+                pairs.setdefault(bank, alike)
+    return [
+        finding_at(
+            row | {"bank": row["owner"]},
+            "warning",
+            message("ingest.twin", bank=row["owner"], other=other, file=files[other], period=row["period"]),
+        )
+        for row in new.firsts.to_dict("records")
+        if (other := pairs.get(row["owner"]))
+        and not (names.is_listed(row["owner"]) and names.is_listed(other))
+    ]
+
+
+def _digits(figure: float) -> int:
+    return len(
+        np.format_float_scientific(abs(figure), precision=11).partition("e")[0].replace(".", "").rstrip("0")
+    )
+
+
+def _words(name: str) -> frozenset[str]:
+    words = re.findall(r"[0-9]+|[^\W\d_]+", re.sub(r"_[snc]_a$", "", slug(name[:200])))
+    return frozenset(words) - _GENERIC
+
+
+def _is_reworded(first: frozenset[str], second: frozenset[str]) -> bool:
+    """One has all of the other's telling words. Numbers and lone letters tell banks apart."""
+    is_within = any(len(word) > 3 for word in first & second) and (first <= second or second <= first)
+    return is_within and not any(word.isdigit() or len(word) == 1 for word in first ^ second)
