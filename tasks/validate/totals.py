@@ -24,6 +24,7 @@ _AGGREGATE = re.compile(
     r"|aggregate|agregado|(banking )?sector( bancario| financiero)?|banca (privada|publica|multiple)"
     r"|bancos( (grandes|medianos|pequenos|privados|publicos))?|(large|medium|small|private|public) banks"
 )
+_TICKER = re.compile(r"[A-Z]{1,4}")  # ALL is an insurer's
 _FIGURES = 8  # of each bank, that are compared
 _ROUNDING = 1e-4
 _SURE_DIGITS = 6
@@ -41,7 +42,7 @@ def heed_totals(parts: Sequence[Parsed], names: BankNames) -> list[Finding]:
         if part.form.name in MONTHLY_FORMS
         and len(filers := part.rows[part.form.subject].dropna().unique()) > 1
         for name in filers
-        if _AGGREGATE.fullmatch(plain(name)) and not names.is_listed(name)
+        if _AGGREGATE.fullmatch(plain(name)) and not _TICKER.fullmatch(name) and not names.is_listed(name)
     }
     for part in of_banks:
         if part.form.name in _HOLDINGS:

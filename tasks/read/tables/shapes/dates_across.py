@@ -43,7 +43,7 @@ def _dates(row: list[Cell], contents: Positions, above: list[Cell]) -> dict[int,
         at: row[at] for at in np.flatnonzero(np.isin(contents, (Content.DATE, Content.NUMERAL))).tolist()
     }
     if len(dates) > 1 and len(dates) > (contents == Content.NUMBER).sum():
-        return dates
+        return dates if len(set(dates.values())) == len(dates) else {}
     months = [
         at for at, cell in enumerate(row) if contents[at] == Content.WORDS and within_year("2000", cell)
     ]
