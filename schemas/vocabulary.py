@@ -23,7 +23,7 @@ def _vocabulary() -> dict[str, dict[str, list[str]]]:
 @cache
 def header_words(column: str) -> tuple[str, ...]:
     """The keys of the headers that mean a column, the best first."""
-    others = _vocabulary()["columns"].get(column, ())
+    others = (_vocabulary()["columns"] | _vocabulary()["other_headers"]).get(column, ())
     return tuple(map(word_key, others if column in others else (column, *others)))
 
 

@@ -1,6 +1,5 @@
-"""Publishing: build a new marts file beside the old one, then rename it over it."""
+"""Writing the marts to a file of their own."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,19 +32,16 @@ class Mart:
 
 
 def publish(connection: Connection, marts: Sequence[Mart], target: Path) -> None:
-    draft = _draft_of(target)
+    """`target` is new: `next_marts` puts it in the old one's place."""
+    connection.execute(f"ATTACH {literal(str(target))} AS draft (STORAGE_VERSION '{STORAGE_VERSION}')")
     try:
-        connection.execute(f"ATTACH {literal(str(draft))} AS draft (STORAGE_VERSION '{STORAGE_VERSION}')")
-        try:
-            with transaction(connection):
-                for mart in marts:
-                    _write(connection, mart)
-            connection.execute("CHECKPOINT draft")
-        finally:
-            connection.execute("DETACH draft")
-        _swap(draft, target)
+        with transaction(connection):
+            for mart in marts:
+                _write(connection, mart)
+        connection.execute("CHECKPOINT draft")
     finally:
-        _remove(draft)
+        connection.execute("DETACH draft")
+    target.chmod(0o400)
 
 
 def _write(connection: Connection, mart: Mart) -> None:
@@ -62,27 +58,3 @@ def _write(connection: Connection, mart: Mart) -> None:
         connection.execute(f"INSERT INTO {name} BY NAME {mart.sql}")
     if mart.rows is not None:
         append(connection, name, mart.rows[table.column_names])
-
-
-def _draft_of(target: Path) -> Path:
-    draft = target.absolute().with_name(f".{target.name}.new")
-    _remove(draft)
-    return draft
-
-
-def _remove(database: Path) -> None:
-    database.unlink(missing_ok=True)
-    _log_of(database).unlink(missing_ok=True)
-
-
-def _log_of(database: Path) -> Path:
-    return database.with_name(f"{database.name}.wal")
-
-
-def _swap(draft: Path, target: Path) -> None:
-    with draft.open("rb") as written:
-        os.fsync(written.fileno())
-    draft.chmod(0o400)
-    # DuckDB would replay into the new file a log left by someone who opened the old one for writing.
-    _log_of(target).unlink(missing_ok=True)
-    draft.replace(target)

@@ -8,7 +8,7 @@ from schemas.identity import BankNames
 from schemas.names import counted, listing
 from schemas.settings.history import SettingsHistory, read_settings, settings_history_of
 from schemas.settings.packs import OWN_PACK, Pack
-from tasks.ingest.load import FileOutcome
+from tasks.ingest.checking import FileOutcome
 from tasks.ingest.outcomes import printed_outcomes
 from tasks.read.bulletins.reader import read_bulletin
 from tasks.read.formats.sheets import file_bytes, members_of

@@ -8,7 +8,7 @@ from flows.commands.filers import show_filers
 from schemas.names import counted, listing
 from schemas.settings.history import SettingsHistory, read_settings
 from tasks.ingest.arrivals import find_arrivals
-from tasks.ingest.load import content_of
+from tasks.ingest.checking import content_of
 from tasks.inputs.in_force import InForce, read_in_force
 from tasks.publish.record_marts import records_of
 from tasks.publish.share import sharing_problem

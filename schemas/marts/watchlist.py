@@ -8,8 +8,8 @@ class Watchlist(EntityResult):
     """One row a bank and signal. One whose basis is estimated is no breach of regulation."""
 
     signal: str = column(
-        "A key of [watchlist], or negative_capital, solvency, price_collapse, price_stopped, backtest, fund, "
-        "contagion or missing_filing"
+        "A key of [watchlist], or negative_capital, solvency, no_stressed_ratio, price_stopped, backtest, "
+        "fund, contagion or missing_filing"
     )
     detail: str = column("The scenario, method, trigger or currency; else empty")
     value: float = column(

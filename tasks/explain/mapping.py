@@ -9,7 +9,7 @@ from aguante.ledger import account_of
 from schemas.names import counted, listing
 from schemas.settings.history import SettingsHistory
 from tasks.explain.taken import TOTALS, Taken
-from tasks.ingest.load import FileOutcome
+from tasks.ingest.checking import FileOutcome
 from tasks.models.resistance.model import ITEMS as RESISTANCE_ITEMS
 from tasks.models.solvency.portfolios import REQUIRED_ITEMS as SOLVENCY_ITEMS
 from tasks.text.export import aligned

@@ -10,7 +10,7 @@ from aguante.ledger import Ledger, account_of
 from schemas.findings import Finding
 from schemas.forms import FORMS
 from schemas.settings.history import SettingsHistory
-from tasks.ingest.load import FileOutcome
+from tasks.ingest.checking import FileOutcome
 from tasks.inputs.derive.books import Books, books_of
 from tasks.inputs.derive.forms import with_derived
 from tasks.read.sheet import column_letters

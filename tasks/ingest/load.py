@@ -1,7 +1,5 @@
-"""Checking files, and loading them into the warehouse."""
+"""Loading files into the warehouse."""
 
-import hashlib
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -11,15 +9,13 @@ from schemas.forms import MONTHLY_FORMS, Form
 from schemas.identity import BankNames
 from schemas.settings.history import SettingsHistory
 from tasks.ingest.arrivals import Arrival
+from tasks.ingest.checking import FileOutcome, content_of, is_stray
 from tasks.ingest.corrections import Standing, compare, overtaken, respelt
 from tasks.ingest.twins import twins
 from tasks.ingest.versions import Mend, mend_by, restored_in_vain
-from tasks.read.bulletins.reader import Bulletin
-from tasks.read.formats.sheets import SUFFIXES, file_bytes
-from tasks.read.sheet import Options, Unreadable
+from tasks.read.sheet import Options
 from tasks.text.messages import message
 from tasks.validate.files import FileReading, ReadFile, read_file
-from tasks.validate.plausibility import implausible
 from warehouse.connection import Connection
 from warehouse.in_force import read_earlier, resolve_names
 from warehouse.loading import (
@@ -38,83 +34,6 @@ from warehouse.loading import (
 )
 from warehouse.retractions import retracted_files, set_retracted
 from warehouse.versions import has_later_version, saved_later
-
-
-@dataclass(frozen=True)
-class FileOutcome:
-    """What became of a file. An unreadable one counts as one rejection.
-
-    `new_rejections` are those that no earlier command has met, and `is_stored` is whether the warehouse has
-    any filing of the file.
-    A file that was only checked has its `bulletin`, if a layout read it.
-    """
-
-    name: str
-    forms: list[str] = field(default_factory=list)
-    accepted: int = 0
-    rejected: int = 0
-    new_rejections: int = 0
-    findings: list[Finding] = field(default_factory=list)
-    is_stored: bool = False
-    unchanged: bool = False
-    stray: bool = False
-    reinstated: bool = False
-    filed: list[Filed] = field(default_factory=list)
-    bulletin: Bulletin | None = None
-
-    def doubts(self) -> list[Finding]:
-        """What is implausible in this file alone. A run judges all the filings in force."""
-        forms = {
-            filed.form.name: filed.rows.assign(bank=filed.rows["owner"], file=self.name)
-            for filed in self.filed
-        }
-        return implausible(forms)
-
-    @classmethod
-    def of(cls, name: str, reading: FileReading) -> "FileOutcome":
-        filed = [form_filed for form_filed in reading.filed or () if not form_filed.incidental]
-        rejected = reading.rejections
-        accepted = sum(len(form_filed.firsts) for form_filed in filed)
-        forms = [form_filed.form.name for form_filed in filed]
-        return cls(
-            name, forms, accepted, rejected, rejected, reading.findings, is_stored=accepted > 0, filed=filed
-        )
-
-
-@dataclass(frozen=True)
-class Content:
-    """A file's bytes, or why they could not be had. A file with none is known by its name instead."""
-
-    checksum: str
-    data: bytes | Unreadable
-
-
-def content_of(file: Arrival) -> Content:
-    try:
-        data = file_bytes(file.path)
-    except Unreadable as error:
-        return Content(hashlib.sha256(f"{file.name}: {error}".encode()).hexdigest(), error)
-    return Content(hashlib.sha256(data or file.name.encode()).hexdigest(), data)
-
-
-def check_files(
-    files: Iterable[Arrival], options: Options, names: BankNames, settings_history: SettingsHistory
-) -> Iterator[FileOutcome]:
-    for file in files:
-        reading = read_file(file.name, content_of(file).data, options, names, settings_history)
-        yield (
-            FileOutcome(file.name, stray=True)
-            if _is_stray(file, reading)
-            else replace(FileOutcome.of(file.name, reading), bulletin=reading.bulletin)
-        )
-
-
-def _is_stray(file: Arrival, reading: FileReading) -> bool:
-    """A text file in a folder is more often a note than a form. One of an unknown type needs a layout."""
-    suffix = file.path.suffix.lower()
-    return not file.named and (
-        reading.stray and suffix == ".txt" if suffix in SUFFIXES else not reading.bulletin
-    )
 
 
 @dataclass
@@ -157,7 +76,7 @@ class Ingestion:
         reading = self.read(
             stored.name, content.data, Options.from_text(stored.options), names, self.settings_history
         )
-        if _is_stray(file, reading) and not stored.layout:
+        if is_stray(file, reading) and not stored.layout:
             return FileOutcome(file.name, stray=True)
         attempt = self._attempt(stored, reading)
         if stored.layout and not reading.bulletin:

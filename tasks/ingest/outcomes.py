@@ -8,7 +8,8 @@ from schemas.errors import DONE, DONE_IN_PART
 from schemas.names import counted, listing
 from schemas.settings.history import SettingsHistory
 from tasks.ingest.arrivals import Arrival, find_arrivals
-from tasks.ingest.load import FileOutcome, Ingestion
+from tasks.ingest.checking import FileOutcome
+from tasks.ingest.load import Ingestion
 from tasks.text.console import print_notice, print_result, progress
 from tasks.text.grouping import grouped
 from tasks.validate.files import ReadFile, read_file

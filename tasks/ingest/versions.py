@@ -111,6 +111,8 @@ def restored_in_vain(connection: Connection, file: Arrival, stored: StoredFile) 
         note = message(
             "ingest.restored_in_vain", name=file.name, first=stored.name, file=row.file, whose=whose
         )
+        if file.name == stored.name == row.file:
+            note = message("ingest.went_back", name=file.name, whose=whose)
         bank = None if row.form == "series" else row.owner
         findings.setdefault(row.file_id, []).append(Finding("warning", note, bank=bank, period=period))
     return findings

@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from aguante import __version__
+from schemas.marts.base import ModelStatus
 from schemas.marts.watchlist import Watchlist
 from schemas.periods import last_day
 from schemas.settings.history import SettingsHistory
@@ -33,8 +34,12 @@ _MISSING = Signal(
 _NEGATIVE = Signal(
     "negative_capital", Watchlist, "value", style="amount", fires=_always, place=0, shows_figures=False
 )
+_NO_RATIO = Signal(
+    "no_stressed_ratio", Watchlist, "value", style="percent", fires=_always, place=1, shows_figures=False
+)
 SIGNALS = sorted(
-    [*(signal for model in MODELS for signal in model.signals), _MISSING, _NEGATIVE], key=attrgetter("place")
+    [*(signal for model in MODELS for signal in model.signals), _MISSING, _NEGATIVE, _NO_RATIO],
+    key=attrgetter("place"),
 )
 
 
@@ -87,6 +92,8 @@ def _candidates(
     for name in in_display_order(models):
         for signal in BY_NAME[name].signals:
             yield signal, read_results(connection, table_of(signal.mart), name, periods, "bank")
+    status = read_results(connection, table_of(ModelStatus), None, periods, "bank")
+    yield _NO_RATIO, status[status["reason_key"] == "solvency.no_weighted_assets"].assign(value=float("nan"))
     rosters = {period: in_force.rosters(period).current for period in periods}
     missing = [
         (period, bank, roster[bank].group) for period, roster in rosters.items() for bank in roster.missing

@@ -55,6 +55,21 @@ def jumps(filings: Filings, tracks: Sequence[Track]) -> Iterator[Doubt]:
     for track, factor in zip(tracks, factors, strict=True):
         for at in _slips(filings, track, factor, stands, is_resized).tolist():
             yield _doubt(filings, track, at)
+        for at in _zeroed(filings, track).tolist():
+            yield _doubt(filings, track, at)
+
+
+def _zeroed(filings: Filings, track: Track) -> Positions:
+    """Typed figures that are zero for the first time. A year's flows begin again in January."""
+    before = np.roll(track.value, 1)
+    at = np.flatnonzero(track.follows & (track.value == 0) & (before != 0) & track.is_typed)
+    if not len(at) or not track.followed.labels:
+        return at[:0]
+    is_slip = track.is_material(before[at], filings.size[track.filing[at - 1]])
+    is_slip &= ~track.labelled((*_VOLATILE, *_FLOWS))[at] & (track.column != "income")
+    for earlier, reaches in track.history(at):
+        is_slip &= ~(reaches & (track.value[earlier] == 0))
+    return at[is_slip]
 
 
 def _factors(filings: Filings, track: Track) -> Amounts:

@@ -28,7 +28,7 @@ def test_a_closed_period_changes_for_nothing_until_it_is_reopened(space, monkeyp
         results(space),
         {path: path.read_bytes() for path in (space.root / "reports").iterdir()},
     ) == before
-    assert space.pairs("SELECT line, amount FROM form_liquidity")["cash"] == 50
+    assert space.pairs("SELECT line, amount FROM form_liquidity")["cash"] == 150
     assert "would change if reopened: 2024-05" in space.command("status").out
 
     assert space.command("reopen", "2024-05", "--reason", " ").status == 2
@@ -40,6 +40,7 @@ def test_a_closed_period_changes_for_nothing_until_it_is_reopened(space, monkeyp
     ]
     space.run()
     assert ratios(space) == {"A": 0.5}
+    assert space.pairs("SELECT line, amount FROM form_liquidity")["cash"] == 50
     cause = space.row("FROM revisions WHERE entity = 'A' AND measure = 'lcr'")["cause"]
     assert cause.startswith("file again.csv; product version from")
     assert cause.endswith("to 99.0")
@@ -100,3 +101,29 @@ def test_a_closed_periods_other_report_tells_of_no_later_filing(space):
     space.run("--only", "lcr", status=3)
     assert space.command("report", "--lang", "es").status == 0
     assert "nothing_known" not in (space.root / "reports" / "2024-05-es.html").read_text(encoding="utf-8")
+
+
+def test_a_closed_periods_results_join_to_its_forms_after_a_rename(space):
+    space.file("may.csv", liquidity("2024-05", A=150))
+    space.run("--only", "lcr")
+    space.command("close", "2024-05")
+    space.file("june.csv", liquidity("2024-06", A=90))
+    space.file("banks.csv", "bank,aliases\nOMEGA,A\n")
+    space.run("--only", "lcr")
+    joined = """
+        SELECT entity, amount FROM lcr JOIN banks ON bank = entity JOIN form_liquidity USING (period, bank)
+        WHERE line = 'cash'
+    """
+    assert space.pairs(joined) == {"A": 150, "OMEGA": 90}
+
+
+def test_a_period_whose_files_are_all_retracted_is_not_published(space):
+    space.file("may.csv", liquidity("2024-05", A=150))
+    space.run("--only", "lcr", report=True)
+    space.command("retract", "may.csv")
+    assert "Published" not in space.command("status").out
+    space.run("--only", "lcr", report=True)
+    assert (
+        space.rows("FROM periods") == space.rows("FROM lcr") == list((space.root / "reports").iterdir()) == []
+    )
+    assert "Published" not in space.command("status").out

@@ -6,13 +6,14 @@ from tests.tasks.validate.test_plausibility import balance
 def test_doubtful_filings_load_with_a_warning_until_they_are_corrected(space):
     def warned():
         return space.pairs(
-            "SELECT bank, message FROM findings WHERE severity = 'warning' AND file_id IS NULL"
+            "SELECT bank, string_agg(message) FROM findings WHERE severity = 'warning' AND file_id IS NULL "
+            "GROUP BY bank"
         )
 
     sound = (1000, 900, 90, 10)
     space.file("april.csv", balance("2024-04", OFF=sound, UNIT=sound, LATE=sound, FINE=sound))
     may = space.file(
-        "may.csv", balance("2024-05", OFF=(1000, 900, 80, 10), UNIT=(100_000,), FINE=(9000, 8000, 990))
+        "may.csv", balance("2024-05", OFF=(1000, 900, 80, 10), UNIT=(100_000,), FINE=(9000, 8000, 910, 90))
     )
     checked = space.command("check", may)
     assert (

@@ -13,6 +13,7 @@ FRESH_DAYS = 10
 WEEKEND_DAYS = 3
 _FRIDAY, _SUNDAY = 4, 6
 _MOST_HOLIDAYS = 0.15  # of weekdays; more repeats than this are a thin or pegged price's own
+_FEWEST_HOLIDAYS = 0.008  # of all days; every market closes more than twice a year
 _FILLED_WEEKENDS = 0.1  # of all days
 
 
@@ -38,6 +39,8 @@ def filled_forward(days: Days, levels: Amounts, open_days: Days | None = None) -
         is_holiday[:] = False
     elif open_days is not None and (is_repeat & is_weekend).mean() < _FILLED_WEEKENDS:
         is_holiday[is_holiday] = ~np.isin(days[is_holiday], open_days)
+    if is_holiday.mean() < _FEWEST_HOLIDAYS and not (is_repeat & is_weekend).any():
+        is_holiday[:] = False
     return is_holiday | (is_repeat & is_weekend)
 
 

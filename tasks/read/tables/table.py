@@ -10,9 +10,9 @@ from aguante.arrays import Amounts, Positions
 from schemas.findings import Finding
 from schemas.forms import Form
 from schemas.messages import Message
-from schemas.names import name_key, plain
+from schemas.names import plain
 from schemas.tables import Column
-from schemas.vocabulary import header_words, term, word_key
+from schemas.vocabulary import term
 from tasks.read.sheet import (
     UNSAVED_FORMULA,
     Fault,
@@ -20,29 +20,27 @@ from tasks.read.sheet import (
     Parsed,
     Sheet,
     as_text,
-    column_letters,
     is_error,
-    mapped,
     quoted,
 )
 from tasks.read.tables.as_shown import as_shown, columns_read
 from tasks.read.tables.body import data_rows
 from tasks.read.tables.captions import captions_of
+from tasks.read.tables.header_notes import is_scaled, unscaled, unused_columns
 from tasks.read.tables.headers import Arrangement, series_name
 from tasks.read.tables.histories import drop_blank_ends, move_to_period_ends
 from tasks.read.tables.marked import heed_marks
+from tasks.read.tables.row_faults import other_days, spilled, split_numbers
 from tasks.read.values.cells import Cell, Cells
 from tasks.read.values.conventions import Candidate
 from tasks.read.values.date_order import settle_dates, taken_for_months
-from tasks.read.values.dates import as_periods, as_timestamps, is_january_or_october, read_date, read_dates
+from tasks.read.values.dates import as_periods, as_timestamps, is_january_or_october, read_dates
 from tasks.read.values.decimal_mark import settle_numbers
-from tasks.read.values.magnitudes import magnitude
 from tasks.read.values.numbers import is_missing, read_numbers
 from tasks.read.values.swapped_dates import unswapped
 from tasks.read.values.thousands import lost_thousands
-from tasks.text.messages import listed, message
+from tasks.text.messages import message
 
-_SCALE = re.compile(r"%|\b(percent|porcentajes?|por ciento|bps?|pb)\b")
 _NUMERIC = ("number", "whole")
 _DATED = ("date", "period")
 _ALL_CURRENCIES = ("total", "todas", "consolidado")
@@ -102,17 +100,17 @@ def read_table(sheet: Sheet, arrangement: Arrangement, options: Options) -> Pars
     if not arrangement.form.table.key:
         parsed.unread = {header[position]: sheet.cells[:, position][rows] for position in unread}
     parsed.captions = captions_of(sheet, arrangement, rows)
-    parsed.faults += _spilled(sheet, arrangement, rows) + _split_numbers(sheet, arrangement, rows)
-    parsed.findings += _unused(sheet, arrangement, header)
+    parsed.faults += spilled(sheet, arrangement, rows) + split_numbers(sheet, arrangement, rows)
+    parsed.findings += unused_columns(sheet, arrangement, header)
     parsed.findings += [
-        _unscaled(sheet, arrangement, candidate.header)
+        unscaled(sheet, arrangement, candidate.header)
         for position, candidate in candidates.items()
         if columns[position].cell == "number"
         and not arrangement.wide
-        and _is_scaled(candidate, columns[position], parsed)
+        and is_scaled(candidate, columns[position], parsed)
     ]
     if not arrangement.form.table.key:
-        parsed.faults += _other_days(parsed, cells[arrangement.positions["period"]])
+        parsed.faults += other_days(parsed, cells[arrangement.positions["period"]])
     if arrangement.wide:
         _lengthen(parsed, arrangement, header, converted, faults)
     if options.series and len(arrangement.wide) > 1:
@@ -176,66 +174,6 @@ def _words(cells: Cells, column: Column) -> tuple[pd.Series, Positions]:
     return cells.texts(word), np.flatnonzero(cells.each(is_error))
 
 
-def _spilled(sheet: Sheet, arrangement: Arrangement, rows: Positions) -> list[Fault]:
-    """In text, a cell beyond the header means that a separator stands inside a value."""
-    if not sheet.is_delimited:
-        return []
-    width = int(np.flatnonzero(sheet.top[arrangement.header_row] != "")[-1]) + 1
-    faults = []
-    for index, beyond in zip(*np.nonzero(sheet.cells[:, width:].filled[rows]), strict=True):
-        note = message("read.beyond_header", cell=quoted(sheet.cells.at(rows[index], width + beyond)))
-        faults.append(Fault(int(index), column_letters(width + int(beyond)), note))
-    return faults
-
-
-def _split_numbers(sheet: Sheet, arrangement: Arrangement, rows: Positions) -> list[Fault]:
-    """An unquoted 1,234 moves the later cells along. If the last was blank, only the row's length tells."""
-    if sheet.widths is None or not len(rows):
-        return []
-    usual = max(sheet.widths[arrangement.header_row], sheet.widths[rows].min())
-    numeric = [
-        c.name for c in arrangement.form.columns if c.cell == "number" and c.name in arrangement.positions
-    ]
-    faults = []
-    longer = np.flatnonzero(sheet.widths[rows] > usual)
-    for index, row in zip(longer, sheet.cells[rows[longer]].array(), strict=True):
-        pairs = {name: ",".join(row[arrangement.positions[name] :][:2]) for name in numeric}
-        split = [name for name, pair in pairs.items() if re.fullmatch(r"-?[\d.]+,[\d.]+", pair)]
-        if split and not any(row[usual:]):
-            note = message("read.split_number", cell=quoted(pairs[split[0]]))
-            faults.append(Fault(int(index), split[0], note))
-    return faults
-
-
-def _other_days(parsed: Parsed, cells: Cells) -> list[Fault]:
-    """Where rows add up, two reporting dates in one month would be summed as one filing."""
-    days = pd.Series(
-        cells.each(lambda cell: min((day.toordinal() for day in read_date(cell) if day), default=0), int)
-    )
-    banks = mapped(parsed.rows["bank"], name_key) if "bank" in parsed.rows else days * 0
-    filing = [parsed.rows["period"], banks]
-    first = pd.DataFrame({"day": days, "index": days.index}).groupby(filing, dropna=False).transform("first")
-    return [
-        Fault(
-            int(i),
-            "period",
-            message(
-                "read.two_days", cell=quoted(cells.at(i)), other=quoted(cells.at(int(first["index"][i])))
-            ),
-        )
-        for i in np.flatnonzero(parsed.rows["period"].notna() & banks.notna() & (days != first["day"]))
-    ]
-
-
-def _is_scaled(candidate: Candidate, column: Column, parsed: Parsed) -> bool:
-    """Cells that carry their own percent sign have been divided already. An amount's unit is a caption."""
-    if column.name not in parsed.form.sums and magnitude(candidate.header):
-        return True
-    return bool(_SCALE.search(plain(candidate.header))) and not any(
-        "%" in str(cell) for cell in candidate.cells
-    )
-
-
 def _heed_thousands(
     parsed: Parsed,
     arrangement: Arrangement,
@@ -255,39 +193,6 @@ def _heed_thousands(
                 faults[position].append(fault)
             else:
                 (parsed.faults if is_sure or not parsed.form.has_periods else parsed.doubts).append(fault)
-
-
-def _unscaled(sheet: Sheet, arrangement: Arrangement, header: str) -> Finding:
-    note = message("read.unit_in_header")
-    return Finding("warning", note, sheet=sheet.name, row=arrangement.header_row + 1, column_name=header)
-
-
-def _unused(sheet: Sheet, arrangement: Arrangement, header: list[str]) -> list[Finding]:
-    used = {*arrangement.positions.values(), *arrangement.wide}
-    unused = [name for position, name in enumerate(header) if name and position not in used]
-    optional = [c.name for c in arrangement.form.columns if c.nullable and c.name != "currency"]
-    absent = [name for name in optional if name not in arrangement.positions]
-    if arrangement.is_quote:
-        column = header[next(iter(arrangement.wide)) if arrangement.wide else arrangement.positions["price"]]
-        whom = arrangement.given.get("bank") or message("read.its_banks")
-        whose = (
-            message("read.the_series", names=listed(arrangement.wide.values()))
-            if arrangement.wide
-            else message("read.prices_of", bank=whom)
-        )
-        note = message("read.download", column=column, whose=whose)
-        return [Finding("info", note, sheet=sheet.name, row=arrangement.header_row + 1)]
-    if not unused:
-        return []
-    note = message("read.unused_columns", n=len(unused), names=listed(unused))
-    if absent:
-        note += message("read.optional_columns", form=arrangement.form.name, names=list(absent))
-    if has_currency := any(word_key(name) in header_words("currency") for name in unused):
-        note += message("read.no_currency_column", form=arrangement.form.name)
-    is_doubtful = absent or has_currency
-    return [
-        Finding("warning" if is_doubtful else "info", note, sheet=sheet.name, row=arrangement.header_row + 1)
-    ]
 
 
 def _lengthen(

@@ -1,5 +1,7 @@
 """The panel estimators, against R's plm, linearmodels and plain generalised least squares."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,7 @@ from hypothesis import strategies as st
 from linearmodels import PanelOLS, RandomEffects
 
 from aguante.fund import fit_panel, outliers
-from aguante.fund.panel import _without_effects
+from aguante.fund.panel import Panel, _without_effects
 
 
 def unbalanced(seed, banks=8):
@@ -82,3 +84,22 @@ def test_what_the_effects_absorb_is_dropped_and_few_banks_get_fixed_effects_alon
 def test_an_absurd_ratio_is_an_outlier_and_a_flat_panel_has_none():
     assert outliers(np.array([0.3, 0.25, 0.35, np.nan, 0.6, 78.67])).tolist() == [False] * 5 + [True]
     assert not outliers(np.array([0.3, 0.3, 0.3, 0.31])).any()
+
+
+def test_hausmans_test_needs_a_definite_difference_of_covariances():
+    def fitted(coefficients, variances):
+        variances = np.array(variances)
+        return SimpleNamespace(
+            coefficients=np.array(coefficients),
+            covariance=np.diag(variances),
+            standard_errors=np.sqrt(variances),
+        )
+
+    def statistic(*random_variances):
+        panel = SimpleNamespace(
+            fixed=fitted([2, 1], [1, 1]), random=fitted([0, 1, 1], [1, *random_variances])
+        )
+        return Panel.hausman.fget(panel)
+
+    assert statistic(0.5, 0.5) == pytest.approx(2)
+    assert np.isnan(statistic(0.5, 1.5))

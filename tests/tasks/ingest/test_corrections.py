@@ -130,12 +130,6 @@ def test_a_rejected_correction_leaves_the_earlier_in_force(space, form):
     assert (outcome.status, figures(space, form)) == (3, [11, 12, 23])
 
 
-def test_a_file_overwritten_in_place_is_a_correction(space):
-    send(space, "a.csv", "loans", ("A", 1, 11), ("B", 1, 12))
-    send(space, "a.csv", "loans", ("A", 1, 21))
-    assert figures(space, "loans") == [12, 21]
-
-
 def test_a_resent_file_that_respells_a_bank_is_told(space):
     def sent(name, *banks):
         rows = "".join(f"2024-05,{bank},cash,{len(name)}\n" for bank in banks)

@@ -127,7 +127,7 @@ def test_a_balance_sheet_is_judged_on_its_totals():
 
     sides = "total_assets,70,PEN total_assets,30,USD total_liabilities,40,PEN total_liabilities,50,USD"
     assert doubts(f"{sides} equity,10,PEN") == []
-    assert doubts(f"{sides} equity,30,PEN") == ["validate.unbalanced"]
+    assert doubts(f"{sides} equity,30,PEN") == ["validate.does_not_balance"]
 
 
 def test_corrections_never_leave_a_whole_figure_beside_its_parts(study):

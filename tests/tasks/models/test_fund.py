@@ -183,3 +183,10 @@ def test_quarterly_filers_give_the_same_response_and_no_jumps(study, quarterly):
     assert (fit["coefficient"], fit["adjusted_r2"]) == pytest.approx((-2, 1))
     drop = study.row("FROM fund_needs WHERE scenario = 'historical' AND entity = 'A'")["cover_drop"]
     assert drop == pytest.approx(2 * max(rate[8:] - rate[2:-6]))
+
+
+def test_a_series_that_ended_long_ago_is_told(study):
+    history(study)
+    study.file("old.csv", series(MONTHS[:-15], old=np.random.default_rng(1).normal(size=len(MONTHS) - 15)))
+    study.settings('fund.variables = { rate = { transform = "level" }, old = { transform = "level" } }')
+    assert "The series old ends on 2022-09-30, 15 months before this period" in study.run("fund")

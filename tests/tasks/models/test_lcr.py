@@ -83,3 +83,8 @@ def test_a_line_with_no_factor_skips_only_the_bank_that_files_it(study):
     assert status["status"] == "skipped"
     assert '"crypto"' in status["reason"]
     assert study.pairs("SELECT entity, banks FROM lcr") == {"B": 1, "system": 1}
+
+
+def test_a_cover_of_next_to_nothing_is_told(study):
+    study.file("l.csv", "period,bank,line,amount\n2024-05,A,cash,400\n2024-05,A,financial,0.002\n")
+    assert "A: its LCR is 20,000,000%" in study.run("lcr")

@@ -132,7 +132,7 @@ def test_an_unstable_var_is_recorded_and_has_no_paths(study):
         "more.csv",
         series(MONTHS, **{f"boom{n}": 1.1 ** np.arange(len(MONTHS)) + 5 * noise[n] for n in range(3)}),
     )
-    study.run("macro")
+    assert "The variable boom0 is not stationary" in study.run("macro")
     assert study.pairs("SELECT entity, stable FROM var_models") == dict.fromkeys(
         ["DRILLER", "IMPORTER", "system"], False
     )

@@ -99,8 +99,11 @@ def test_filling_a_calendar_and_dropping_the_repeats_gives_the_trading_days_back
 def test_a_price_that_did_not_move_while_the_market_did_stays():
     price = SOUND.copy()
     price[10] = price[9]
+    assert not filled_forward(days_of(DAYS), price).any()
+    holidays = list(range(10, len(DAYS), 40))
+    price[holidays] = price[[day - 1 for day in holidays]]
     price[20] = (price[19] + price[21]) / 2
     assert not filled_forward(days_of(DAYS), price, days_of(DAYS)).any()
-    assert np.flatnonzero(filled_forward(days_of(DAYS), price)).tolist() == [10]
+    assert np.flatnonzero(filled_forward(days_of(DAYS), price)).tolist() == holidays
     pegged = SOUND[np.arange(len(DAYS)) // 5]
     assert not filled_forward(days_of(DAYS), pegged).any()

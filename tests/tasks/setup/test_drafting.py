@@ -13,7 +13,7 @@ from schemas.errors import AguanteError, UsageError
 from schemas.identity import BankNames
 from schemas.settings.history import settings_history_of
 from tasks.explain.taken import Taken
-from tasks.ingest.load import FileOutcome
+from tasks.ingest.checking import FileOutcome
 from tasks.read.formats.sheets import members_of
 from tasks.read.sheet import Options
 from tasks.setup.drafting.draft import drafted
