@@ -71,6 +71,12 @@ def copy_file(source: Path, target: Path) -> None:
         target.chmod(0o400 if source.name == "marts.duckdb" else 0o600)
 
 
+def flush(path: Path) -> None:
+    """Some disks, and network drives most of all, say only now that they are full."""
+    with path.open("rb") as written:
+        os.fsync(written.fileno())
+
+
 def _is_stream(path: Path) -> bool:
     """A pipe, a device, or a name such as /dev/stdout for a file that is open already."""
     try:
@@ -94,8 +100,7 @@ def _finish(path: Path, for_all: bool) -> None:
         mode = mode & stat.S_ISGID | (0o755 if for_all else 0o700)
     else:
         mode = 0o444 if for_all else mode & 0o600
-        with path.open("rb") as written:
-            os.fsync(written.fileno())
+        flush(path)
     with suppress(PermissionError):  # a drive that has no permissions
         path.chmod(mode)
 

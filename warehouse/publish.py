@@ -11,6 +11,7 @@ from schemas.marts.records import form_mart
 from schemas.tables import Table
 from warehouse.closed_forms import published_form_sql
 from warehouse.connection import STORAGE_VERSION, Connection, append, identifier, literal, transaction
+from warehouse.drafts import flush
 from warehouse.results import results_sql
 
 
@@ -41,6 +42,7 @@ def publish(connection: Connection, marts: Sequence[Mart], target: Path) -> None
         connection.execute("CHECKPOINT draft")
     finally:
         connection.execute("DETACH draft")
+    flush(target)
     target.chmod(0o400)
 
 

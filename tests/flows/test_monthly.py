@@ -84,7 +84,7 @@ def test_a_failed_run_leaves_the_marts_as_they_were(space, monkeypatch):
 
     space.file("again.csv", liquidity("2024-05", A=70))
     with monkeypatch.context() as patch:
-        patch.setattr("warehouse.publish.os.fsync", full_disk)
+        patch.setattr("os.fsync", full_disk)
         assert "No space left" in space.run(status=1).err
     assert space.marts.read_bytes() == before
     assert not list(space.root.glob("*.new"))
