@@ -63,13 +63,28 @@ def test_argentinas_crash_of_august_2019_is_a_fall_and_not_a_split(argentina):
     )
 
 
-@pytest.mark.parametrize("period", ["2006-12", "2008-06", "2008-12", "2018-12"])
-def test_the_global_shock_lowers_every_us_firms_distance_by_a_plausible_amount(us, period):
+def falls(space, period):
     sql = (
         "SELECT entity, lowest_distance FROM shock_summary WHERE scenario = 'global' AND level = 'bank' "
         "AND period = ?"
     )
-    assert (distances(us, period) - pd.Series(us.pairs(sql, period))).between(0.1, 2).all()
+    return distances(space, period) - pd.Series(space.pairs(sql, period))
+
+
+@pytest.mark.parametrize("period", ["2006-12", "2008-12", "2018-12"])
+def test_the_global_shock_lowers_every_us_firms_distance_by_a_plausible_amount(us, period):
+    assert falls(us, period).between(0.1, 2).all()
+
+
+def test_a_shock_is_milder_where_a_variable_just_misses_selection_and_a_finding_says_so(us):
+    p_value = us.row(
+        "SELECT min(p_value) AS p FROM asset_drivers WHERE period = '2008-06' AND variable = 'vix'"
+    )
+    assert 0.1 < p_value["p"] < 0.105
+    assert us.rows("FROM findings WHERE period = '2008-06' AND message LIKE '%global cannot move%vix%'")
+    fall = falls(us, "2008-06")
+    assert fall["JPM"] == pytest.approx(0.09, abs=0.005)
+    assert fall.drop("JPM").between(0.1, 2).all()
 
 
 def test_argentinas_factors_and_shocks_in_2018(argentina):
