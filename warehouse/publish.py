@@ -42,7 +42,7 @@ def publish(connection: Connection, marts: Sequence[Mart], target: Path) -> None
         connection.execute("CHECKPOINT draft")
     finally:
         connection.execute("DETACH draft")
-    flush(target)
+    flush(target)  # `next_marts` does so too, but only after a closure has been recorded
     target.chmod(0o400)
 
 

@@ -77,6 +77,7 @@ def test_a_failed_run_leaves_the_marts_as_they_were(space, monkeypatch):
     space.file("may.csv", liquidity("2024-05", A=150))
     space.run()
     before = space.marts.read_bytes()
+    entries = set(space.root.iterdir())
     assert "There are filings for 2024-05" in space.run("--period", "2024-07", status=1).err
 
     def full_disk(*_):
@@ -87,7 +88,7 @@ def test_a_failed_run_leaves_the_marts_as_they_were(space, monkeypatch):
         patch.setattr("os.fsync", full_disk)
         assert "No space left" in space.run(status=1).err
     assert space.marts.read_bytes() == before
-    assert not list(space.root.glob("*.new"))
+    assert set(space.root.iterdir()) == entries
     assert "Computed but not published: 2024-05" in space.command("status").out
     space.run()
     assert ratios(space) == {"A": 0.7}
