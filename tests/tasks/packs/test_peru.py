@@ -1,10 +1,8 @@
-import io
-import zipfile
-
 import pytest
 
 from tasks.inputs.form_index import BALANCE_BY_CURRENCY
 from tests.tasks.packs.printed import Printed
+from tests.tasks.read.samples import unzipped, zipped
 
 MONTHS = ["di2010", "di2015", "oc2021", "di2024", "ma2026"]
 GROUPS = {
@@ -97,18 +95,11 @@ def test_the_system_is_the_banks_and_each_institution_has_a_position(peru):
 )
 def test_another_kind_of_bulletin_is_never_taken_for_the_banks(new_study, real_data, title, group):
     changes = {"Empresa Financiera": title, "Empresas Financieras": "General", "Financiera Qapaq": "Mibanco"}
-    content = io.BytesIO()
-    with (
-        zipfile.ZipFile(real_data / "peru/other/B-3101-di2024.xlsx") as old,
-        zipfile.ZipFile(content, "w") as new,
-    ):
-        for name in old.namelist():
-            part = old.read(name)
-            for text, other in changes.items():
-                part = part.replace(text.encode(), other.encode())
-            new.writestr(name, part)
+    parts = unzipped((real_data / "peru/other/B-3101-di2024.xlsx").read_bytes())
+    for text, other in changes.items():
+        parts = {name: part.replace(text.encode(), other.encode()) for name, part in parts.items()}
     study = new_study("peru")
-    study.file("other.xlsx", content.getvalue())
+    study.file("other.xlsx", zipped(parts))
     groups = study.in_force().register.groups("2024-12")
     assert set(groups.values()) == {group}
     assert len(groups) == 9

@@ -1,15 +1,22 @@
 """Every form, in every format and both languages; and files that cannot be read."""
 
-import io
 import random
-import zipfile
 from datetime import date
 
 import pandas as pd
 import pytest
 
 from schemas.forms import FORMS
-from tests.tasks.read.samples import DIVISION_BY_ZERO, FORMATS, WORKBOOKS, as_csv, as_xlsx, plain_header, read
+from tests.tasks.read.samples import (
+    DIVISION_BY_ZERO,
+    FORMATS,
+    WORKBOOKS,
+    as_csv,
+    as_xlsx,
+    plain_header,
+    read,
+    zipped,
+)
 
 MAY, DAY = "2024-05", date(2024, 5, 31)
 ROWS = {
@@ -124,13 +131,6 @@ def test_a_formula_that_was_never_computed():
     assert "row 2, column to_day: the formula has no saved value" in result.errors[0]
 
 
-def zipped(name):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w") as archive:
-        archive.writestr(name, "text")
-    return out.getvalue()
-
-
 def cut(kind):
     content = FORMATS[kind]({"a": table_of("loans")})
     return content[: len(content) // 2]
@@ -153,8 +153,8 @@ def cut(kind):
         ),
         *(pytest.param(cut(kind), "the workbook cannot be read", id=f"cut {kind}") for kind in WORKBOOKS),
         pytest.param(cut("parquet"), "the Parquet file is damaged", id="cut parquet"),
-        pytest.param(zipped("word/document.xml"), "the ZIP has no table", id="another zip"),
-        pytest.param(zipped("xl/workbook.bin"), "Save it as XLSX", id="xlsb"),
+        pytest.param(zipped({"word/document.xml": "text"}), "the ZIP has no table", id="another zip"),
+        pytest.param(zipped({"xl/workbook.bin": "text"}), "Save it as XLSX", id="xlsb"),
         pytest.param(
             b"period,bank,segment,gross\n2024-05,A,consumer,1\n", "no column provisions", id="column short"
         ),
@@ -192,3 +192,22 @@ def test_damaged_bytes_give_rows_or_a_message(kind, capfd):
         result = read(bytes(content))
         assert result.errors or any(result.forms.values())
     assert capfd.readouterr().err == ""
+
+
+def test_a_zip_of_forms_is_read_as_its_files():
+    form = "period,bank,item,amount\n2024-05,{},equity,5\n"
+    result = read(
+        zipped({"a.csv": form.format("Alfa"), "deep/b.csv": form.format("Beta"), "read me.txt": "Hello"})
+    )
+    assert [row[1] for row in result.rows] == ["Alfa", "Beta"]
+
+
+def test_a_damaged_zip_is_refused():
+    content = bytearray(zipped({"a.csv": "period,bank,item,amount\n" * 50}))
+    content[45] ^= 0xFF
+    assert "the ZIP cannot be read" in read(bytes(content)).errors[0]
+
+
+def test_quotation_marks_left_single_between_tabs():
+    result = read('"bank"\t"name"\t"group"\n"A"\t"Banco "El Sol" S.A."\t"large"')
+    assert result.rows[0][2] == 'Banco "El Sol" S.A.'

@@ -1,8 +1,6 @@
 """One simulated system's figures, in each of the shapes that regulators publish."""
 
-import io
 import textwrap
-import zipfile
 from datetime import date
 
 import pytest
@@ -11,9 +9,8 @@ from hypothesis import strategies as st
 
 from schemas.errors import UsageError
 from schemas.settings.history import checked_pack, settings_history_of
-from tasks.read.formats import zips
 from tests.tasks.read import samples
-from tests.tasks.read.samples import as_csv, as_xlsx
+from tests.tasks.read.samples import as_csv, as_xlsx, zipped
 
 BANKS = ("Alfa", "Beta", "Gama")
 LINES = ("Activo", "Pasivo")
@@ -31,14 +28,6 @@ ACROSS = """
     period = "title"
     account = "down"
 """
-
-
-def zipped(members):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return out.getvalue()
 
 
 def read(content, table, top="", **options):
@@ -498,27 +487,3 @@ def test_a_layout_applies_only_in_its_own_pack():
     assert samples.read(
         as_xlsx({"B": rows}), settings_history=settings_history_of({"jurisdiction": "ecuador"})
     ).forms
-
-
-def test_a_zip_of_forms_is_read_as_its_files():
-    form = "period,bank,item,amount\n2024-05,{},equity,5\n"
-    result = samples.read(
-        zipped({"a.csv": form.format("Alfa"), "deep/b.csv": form.format("Beta"), "read me.txt": "Hello"})
-    )
-    assert [row[1] for row in result.rows] == ["Alfa", "Beta"]
-
-
-def test_a_zip_obeys_the_size_limit(monkeypatch):
-    monkeypatch.setattr(zips, "LARGEST_FILE", 1000)
-    assert "unpacks to over" in samples.read(zipped({"a.csv": "0," * 1000})).errors[0]
-
-
-def test_a_damaged_zip_is_refused():
-    content = bytearray(zipped({"a.csv": "period,bank,item,amount\n" * 50}))
-    content[45] ^= 0xFF
-    assert "the ZIP cannot be read" in samples.read(bytes(content)).errors[0]
-
-
-def test_quotation_marks_left_single_between_tabs():
-    result = samples.read('"bank"\t"name"\t"group"\n"A"\t"Banco "El Sol" S.A."\t"large"')
-    assert result.rows[0][2] == 'Banco "El Sol" S.A.'

@@ -1,24 +1,15 @@
-import io
-import zipfile
-
 import pytest
 
+from tasks.read.formats import zips
 from tasks.read.formats.sheets import file_bytes
 from tasks.read.sheet import Unreadable
-from tests.tasks.read.samples import FORMATS, as_ods, as_xlsx, read
+from tests.tasks.read.samples import FORMATS, as_ods, as_xlsx, read, unzipped, zipped
 
 TABLE = [["period", "bank", "item", "amount"], ["2024-05", "A", "equity", 1]]
 
 
 def rewritten(content, old, new):
-    out = io.BytesIO()
-    with (
-        zipfile.ZipFile(io.BytesIO(content)) as source,
-        zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as copy,
-    ):
-        for name in source.namelist():
-            copy.writestr(name, source.read(name).replace(old, new))
-    return out.getvalue()
+    return zipped({name: part.replace(old, new) for name, part in unzipped(content).items()})
 
 
 @pytest.mark.parametrize("kind", FORMATS)
@@ -62,3 +53,8 @@ def test_a_gigabyte_is_the_most(tmp_path, monkeypatch):
         file_bytes(tmp_path / "large.csv")
     monkeypatch.setattr("tasks.read.formats.archive.LARGEST_FILE", 1000)
     assert "unpacks to over 1 GB" in read(as_xlsx({"s": TABLE})).errors[0]
+
+
+def test_a_zip_obeys_the_size_limit(monkeypatch):
+    monkeypatch.setattr(zips, "LARGEST_FILE", 1000)
+    assert "unpacks to over" in read(zipped({"a.csv": "0," * 1000})).errors[0]

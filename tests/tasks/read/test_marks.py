@@ -2,14 +2,13 @@
 
 import io
 import re
-import zipfile
 
 import openpyxl
 import pytest
 import xlwt
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from tests.tasks.read.samples import as_xlsx, read
+from tests.tasks.read.samples import as_xlsx, read, unzipped, zipped
 
 HEADER = ["period", "bank", "line", "amount", "from_day"]
 
@@ -22,11 +21,9 @@ def book(*rows, edit=lambda sheet: None):
 
 
 def rewritten(content, change):
-    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(saved := io.BytesIO(), "w") as new:
-        for name in old.namelist():
-            text = old.read(name).decode()
-            new.writestr(name, change(text) if name.endswith("sheet1.xml") else text)
-    return saved.getvalue()
+    parts = unzipped(content)
+    sheet = "xl/worksheets/sheet1.xml"
+    return zipped(parts | {sheet: change(parts[sheet].decode())})
 
 
 def test_a_formula_saved_as_zero_was_never_calculated():

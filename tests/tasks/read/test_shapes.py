@@ -1,13 +1,11 @@
 """Downloads whose dates are unnamed, split, repeated or across the top."""
 
-import io
-import zipfile
 from datetime import date, timedelta
 
 import pandas as pd
 import pytest
 
-from tests.tasks.read.samples import WORKBOOKS, as_xlsx, read
+from tests.tasks.read.samples import WORKBOOKS, as_xlsx, read, zipped
 from tests.tasks.read.stored import in_force
 
 
@@ -160,10 +158,11 @@ def test_each_sheet_that_is_named_loads_beside_the_other(space, tmp_path):
 
 
 def test_a_bad_file_in_a_zip_stops_no_other(space):
-    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
-        archive.writestr("good.csv", "period,bank,item,amount\n2024-05,A,equity,1\n")
-        archive.writestr("bad.csv", "period,bank,item\n2024-05,B,equity\n")
-    outcome = space.command("ingest", space.file("both.zip", packed.getvalue()))
+    members = {
+        "good.csv": "period,bank,item,amount\n2024-05,A,equity,1\n",
+        "bad.csv": "period,bank,item\n2024-05,B,equity\n",
+    }
+    outcome = space.command("ingest", space.file("both.zip", zipped(members)))
     assert (outcome.status, "bad.csv" in outcome.err) == (3, True)
     assert in_force(space, "balance") == [["2024-05", "A", "equity", 1]]
 

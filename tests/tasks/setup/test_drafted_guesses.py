@@ -7,7 +7,7 @@ import pytest
 from schemas.patterns import looked_up
 from tasks.setup.drafting.clues import meanings
 from tests.tasks.read.samples import as_xlsx
-from tests.tasks.setup.test_drafting import (
+from tests.tasks.setup.shapes import (
     BANKS,
     LONG,
     SIZES,

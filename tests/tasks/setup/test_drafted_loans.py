@@ -2,8 +2,8 @@
 
 import pytest
 
+from tests.tasks.setup.shapes import BANKS, TITLE, book
 from tests.tasks.setup.test_drafted_guesses import draft_of
-from tests.tasks.setup.test_drafting import BANKS, TITLE, book
 
 # No two banks have the same mix, so the lines' medians do not add up as the lines do.
 MIXES = [(600, 30, 20, 40), (500, 90, 10, 70), (900, 50, 35, 25)]
