@@ -66,7 +66,9 @@ def _zeroed(filings: Filings, track: Track) -> Positions:
     if not len(at) or not track.followed.labels:
         return at[:0]
     is_slip = track.is_material(before[at], filings.size[track.filing[at - 1]])
-    is_slip &= ~track.labelled((*_VOLATILE, *_FLOWS))[at] & (track.column != "income")
+    year = filings.month[track.filing] // 12
+    begins_again = _is_flow(track)[at] & (year[at] > year[at - 1])
+    is_slip &= ~track.labelled(_VOLATILE)[at] & ~begins_again
     for earlier, reaches in track.history(at):
         is_slip &= ~(reaches & (track.value[earlier] == 0))
     return at[is_slip]
@@ -84,7 +86,11 @@ def _factors(filings: Filings, track: Track) -> Amounts:
     by_month = growth * (np.roll(month, 1) % 12 + 1) / (month % 12 + 1)
     by_month = np.maximum(by_month, 1 / by_month)
     by_month = np.where(month // 12 > np.roll(month, 1) // 12, np.minimum(factor, by_month), by_month)
-    return np.where(track.column == "income" or track.labelled(_FLOWS), by_month, factor)
+    return np.where(_is_flow(track), by_month, factor)
+
+
+def _is_flow(track: Track) -> Flags:
+    return track.labelled(_FLOWS) | (track.column == "income")
 
 
 def _is_size(track: Track) -> Flags:

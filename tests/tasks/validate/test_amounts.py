@@ -157,3 +157,20 @@ def test_figures_that_cannot_all_be_true_load_with_a_warning(space, figures, wor
     outcome = space.command("check", space.file("f.csv", text))
     assert outcome.status == 0
     assert ("A, 2024-05" in outcome.err and words in outcome.err) if words else outcome.err == ""
+
+
+@pytest.mark.parametrize(
+    ("before", "now", "is_doubted"), [("2024-04", "2024-05", True), ("2023-12", "2024-01", False)]
+)
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        (BALANCE, "{},A,service_income,{}\n"),
+        ("period,bank,segment,gross,provisions,income\n", "{},A,housing,2000,70,{}\n"),
+    ],
+)
+def test_only_a_new_year_takes_the_year_so_far_back_to_zero(space, header, row, before, now, is_doubted):
+    path = space.file("flows.csv", header + row.format(before, 180) + row.format(now, 0))
+    outcome = space.command("check", path)
+    assert outcome.status == 0
+    assert (f"jumps from 180 in {before} to 0" in outcome.err) == is_doubted
