@@ -14,6 +14,7 @@ from tasks.inputs.in_force import InForce, read_in_force
 from tasks.setup.scaffold import create_workspace
 from tasks.setup.simulation.demo import fill
 from tasks.setup.simulation.system import LAST_PERIOD
+from tests.spaces import whole
 from warehouse.migrate import open_warehouse
 from warehouse.workspace import Workspace
 
@@ -62,4 +63,4 @@ def load(workspace: Workspace) -> None:
 def in_force_of(workspace: Workspace) -> InForce:
     load(workspace)
     with open_warehouse(workspace) as connection:
-        return read_in_force(connection, read_settings(workspace.settings_file))
+        return whole(read_in_force(connection, read_settings(workspace.settings_file)))

@@ -11,7 +11,7 @@ from prefect.futures import PrefectFuture
 
 from flows.runtime.calls import Upstream, run_task, submit_task
 from flows.runtime.workers import Workers, dask_cluster, processes
-from tasks.inputs.form_index import FormIndexes
+from tasks.inputs.indexes import Indexes
 from tasks.models.base.inputs import RunStep
 from tasks.models.catalogue import in_display_order
 from tasks.stress.batches import Batch, batches
@@ -40,7 +40,7 @@ Computed = Iterator[tuple[Sequence[PeriodPlan], list[ModelResults], list[Upstrea
 
 @contextmanager
 def fan_out(
-    connection: Connection, indexes: FormIndexes, plans: list[PeriodPlan], planned: Upstream, dask: str | None
+    connection: Connection, indexes: Indexes, plans: list[PeriodPlan], planned: Upstream, dask: str | None
 ) -> Iterator[Computed]:
     """Yields the periods as they finish, each lot with its results and the tasks that gave them."""
     if not plans or (len(plans) <= _MOST_ON_THREADS and not dask):
@@ -54,15 +54,16 @@ def fan_out(
         yield _on_workers(workers, batches(plans, indexes, workers.count), planned, advance)
 
 
-def _on_threads(indexes: FormIndexes, plans: list[PeriodPlan], planned: Upstream) -> Computed:
+def _on_threads(indexes: Indexes, plans: list[PeriodPlan], planned: Upstream) -> Computed:
     """One task a model, each after those that it follows."""
     for period_plan in plans:
         names = in_display_order({job.model.name for job in period_plan.jobs})
+        rows = indexes.narrowed(period_plan.selections)
         futures: dict[str, PrefectFuture[Any]] = {}
         with working(f"Running {', '.join(names) or 'the watchlist'} for {period_plan.period}"):
             for job in period_plan.jobs:
                 earlier = [futures[name] for name in job.follows]
-                arguments = (job, indexes, period_plan.run_id, _steps_as_tasks(job), *earlier)
+                arguments = (job, rows, period_plan.run_id, _steps_as_tasks(job), *earlier)
                 futures[job.model.name] = submit_task(
                     MODEL_TASKS[job.model.name], *arguments, after=[planned]
                 )

@@ -36,6 +36,12 @@ def run_command(*arguments):
     return Outcome(ending.value.code or 0, out.buffer.getvalue().decode(), err.buffer.getvalue().decode())
 
 
+def whole(in_force):
+    """With every form read, so that it outlasts the warehouse's connection."""
+    dict(in_force.indexes)
+    return in_force
+
+
 class Space:
     """A workspace. Each file written is a second newer than the one before."""
 

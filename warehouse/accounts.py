@@ -1,5 +1,6 @@
 """Reading the accounts in force as matrices, one for each chart that they follow."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from schemas.forms import FORMS
 from warehouse.connection import Connection, literal
-from warehouse.in_force import filed_rows_sql, filings_sql
+from warehouse.in_force import filed_rows_sql, filings_among, filings_sql
 
 
 @dataclass(frozen=True)
@@ -23,23 +24,27 @@ class AccountsInForce:
     chart: str | None = None
 
 
-def read_accounts(connection: Connection, bank: str | None = None) -> list[AccountsInForce]:
+def read_accounts(
+    connection: Connection, bank: str | None = None, periods: Collection[str] | None = None
+) -> list[AccountsInForce]:
     """Summed over currencies. The pack's chart comes first."""
-    return [_whole(connection, in_force, chart) for in_force, chart in _charts(connection, bank)]
+    return [_whole(connection, *of_chart) for of_chart in _charts(connection, bank, periods)]
 
 
-def read_accounts_by_currency(connection: Connection, bank: str | None = None) -> list[AccountsInForce]:
+def read_accounts_by_currency(connection: Connection, periods: Collection[str]) -> list[AccountsInForce]:
     """Each filing once for each of its currencies, with that `currency`, and without its whole accounts.
 
     An account that it gives only in other currencies is zero.
     """
-    found = (_by_currency(connection, in_force, chart) for in_force, chart in _charts(connection, bank))
+    found = (_by_currency(connection, *of_chart) for of_chart in _charts(connection, None, periods))
     return [accounts for accounts in found if accounts.codes]
 
 
-def _charts(connection: Connection, bank: str | None) -> list[tuple[str, str | None]]:
+def _charts(
+    connection: Connection, bank: str | None, periods: Collection[str] | None
+) -> list[tuple[str, str | None]]:
     """Each chart, after the query of its filings in force."""
-    in_force = filings_sql(FORMS["accounts"], "true" if bank is None else f"owner = {literal(bank)}")
+    in_force = filings_sql(FORMS["accounts"], filings_among(bank, periods))
     charts = connection.execute(f"SELECT DISTINCT chart FROM ({in_force}) ORDER BY 1 NULLS FIRST").fetchall()
     return [
         (f"SELECT * FROM ({in_force}) WHERE coalesce(chart, '') = {literal(chart or '')}", chart)

@@ -1,6 +1,5 @@
 """A closed period's forms and banks, kept as they stood when it was closed."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 
@@ -9,8 +8,9 @@ import pandas as pd
 from schemas.forms import FORMS, MONTHLY_FORMS, Form
 from schemas.marts.records import BankList, form_mart
 from schemas.tables import Table, table_of
+from warehouse.cache import Cache
 from warehouse.closures import CLOSED
-from warehouse.connection import Connection, append, literal, transaction
+from warehouse.connection import Connection, append, identifier, literal, transaction
 from warehouse.in_force import WarehouseVersion, form_sql
 from warehouse.results import create_result_tables
 
@@ -19,8 +19,15 @@ def _kept(table: Table) -> Table:
     return replace(table, name=f"closed_{table.name}")
 
 
-def filed_sql(form: Form, where: str = "true") -> str:
-    return f"SELECT *, 'filed' AS basis, false AS derived FROM ({form_sql(form, where)})"
+def _form_sql(form: Form, cache: Cache, where: str) -> str:
+    """Its rows in force, filed and derived."""
+    filed = f"SELECT *, 'filed' AS basis, false AS derived FROM ({form_sql(form, where)})"
+    if form.name not in cache.tables:
+        return filed
+    columns = ", ".join(map(identifier, form_mart(form).column_names))
+    return (
+        f"{filed} UNION ALL BY NAME SELECT {columns} FROM ({cache.sql(form.name)}) WHERE derived AND {where}"
+    )
 
 
 def not_yet_kept(connection: Connection) -> list[tuple[str, datetime, WarehouseVersion | None]]:
@@ -47,7 +54,7 @@ def keep_period(
     connection: Connection,
     period: str,
     closed_at: datetime,
-    derived: Mapping[str, pd.DataFrame],
+    cache: Cache,
     banks: pd.DataFrame,
 ) -> None:
     of_period = f"period = {literal(period)}"
@@ -56,25 +63,21 @@ def keep_period(
             table = _kept(form_mart(FORMS[name]))
             connection.execute(f"DELETE FROM results.{table.name} WHERE {of_period}")
             connection.execute(
-                f"INSERT INTO results.{table.name} BY NAME {filed_sql(FORMS[name], of_period)}"
+                f"INSERT INTO results.{table.name} BY NAME {_form_sql(FORMS[name], cache, of_period)}"
             )
-            if (rows := derived.get(name)) is not None:
-                append(
-                    connection,
-                    f"results.{table.name}",
-                    rows.loc[rows["period"] == period, table.column_names],
-                )
         connection.execute(f"DELETE FROM results.closed_banks WHERE {of_period}")
         append(connection, "results.closed_banks", banks.assign(period=period, closed_at=closed_at))
 
 
-def published_form_sql(form: Form) -> str:
+def published_form_sql(form: Form, cache: Cache, where: str) -> str:
     """As in force, except in closed periods."""
     if form.name not in MONTHLY_FORMS:
-        return f"{filed_sql(form)} ORDER BY ALL"
+        return f"{_form_sql(form, cache, where)} ORDER BY ALL"
     closed = f"period IN (SELECT period FROM ({CLOSED}))"
-    kept = f"FROM results.{_kept(form_mart(form)).name} WHERE {closed}"
-    return f"FROM (({filed_sql(form, f'NOT {closed}')}) UNION ALL BY NAME ({kept})) ORDER BY ALL"
+    kept = f"FROM results.{_kept(form_mart(form)).name} WHERE {closed} AND {where}"
+    return (
+        f"FROM ({_form_sql(form, cache, f'NOT {closed} AND {where}')} UNION ALL BY NAME {kept}) ORDER BY ALL"
+    )
 
 
 def closed_banks(connection: Connection) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """Closing a period, and reopening it."""
 
+from datetime import datetime
+
 from warehouse.connection import Connection, next_number, now
 from warehouse.workspace import user_name
 
@@ -9,8 +11,9 @@ CLOSED = """
 """
 
 
-def closed_periods(connection: Connection) -> frozenset[str]:
-    return frozenset(period for period, _ in connection.execute(CLOSED).fetchall())
+def closed_periods(connection: Connection) -> dict[str, datetime]:
+    """Each with its closing."""
+    return dict(connection.execute(CLOSED).fetchall())
 
 
 def record_closure(connection: Connection, period: str, action: str, reason: str | None = None) -> None:

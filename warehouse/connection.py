@@ -1,7 +1,7 @@
 """Opening DuckDB files, and the little SQL that every module here needs."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -45,6 +45,14 @@ def identifier(name: str) -> str:
 def literal(text: str) -> str:
     """For the few statements, such as ATTACH and COMMENT, that take no parameters."""
     return "'" + text.replace("'", "''") + "'"
+
+
+def in_periods(periods: Iterable[str]) -> str:
+    """A test of `period`. Its bounds let DuckDB pass over the rest of a table unread."""
+    listed = [literal(period) for period in sorted(periods)]
+    if not listed:
+        return "false"
+    return f"(period BETWEEN {listed[0]} AND {listed[-1]} AND period IN ({', '.join(listed)}))"
 
 
 def now() -> datetime:

@@ -1,5 +1,7 @@
 """Which amounts are converted as they are read, at what rate, and which filings lack theirs."""
 
+from collections.abc import Collection
+
 import pandas as pd
 
 from schemas.currencies import FOREIGN, HOME
@@ -7,7 +9,7 @@ from schemas.forms import FORMS
 from schemas.periods import MONTHS_BETWEEN, shift
 from schemas.settings.history import SettingsHistory
 from warehouse.connection import Connection, append
-from warehouse.in_force import form_sql
+from warehouse.in_force import filings_among, form_sql
 
 _FORMS = [form for form in FORMS.values() if form.has_currency]
 
@@ -29,19 +31,20 @@ _RATES = f"""
 _CURRENCIES = " UNION ALL ".join(
     f"""
     SELECT filing_id, currency, min(struct_pack(sheet := sheet, number := "row")) AS place
-    FROM filed_{form.name}
-    WHERE filing_id IN (SELECT filing_id FROM filed WHERE form = '{form.name}')
-    AND (currency IS NOT NULL OR filing_id IN (SELECT filing_id FROM filed WHERE in_currency IS NOT NULL))
-    GROUP BY ALL
+    FROM filed_{form.name} WHERE {rows} GROUP BY ALL
     """
     for form in _FORMS
+    for rows in (
+        "currency IS NOT NULL",
+        "currency IS NULL AND filing_id IN (SELECT filing_id FROM filed WHERE in_currency IS NOT NULL)",
+    )
 )
 
 # Regulators publish converted amounts, so only a layout's own `in_currency` converts what it read.
 _CONVERSIONS = f"""
     CREATE OR REPLACE TEMP TABLE found_conversions AS
     WITH rates AS ({_RATES}),
-    filed AS MATERIALIZED (
+    filed AS NOT MATERIALIZED (
         SELECT filing_id, form, period, home, in_currency, converts AND layout IS NULL AS converts
         FROM live_filings JOIN currency_rules USING (period) WHERE status = 'loaded'
     ),
@@ -110,12 +113,12 @@ def remember_unconverted(connection: Connection, filing_ids: pd.Series) -> None:
     append(connection, "unconverted_filings", pd.DataFrame({"filing_id": filing_ids.unique()}))
 
 
-def read_rates_used(connection: Connection) -> pd.DataFrame:
+def read_rates_used(connection: Connection, periods: Collection[str] | None = None) -> pd.DataFrame:
     """By period, bank and form, each currency that was converted, with its rate's date, value and file."""
-    sql = """
+    sql = f"""
         SELECT DISTINCT period, owner AS bank, form, convert_from AS currency, rate_date AS date,
                rate AS value, files.name AS file, rate_file_id AS file_id
         FROM conversions JOIN live_filings USING (filing_id) JOIN files ON files.file_id = rate_file_id
-        WHERE status = 'loaded' ORDER BY ALL
+        WHERE status = 'loaded' AND {filings_among(None, periods)} ORDER BY ALL
     """
     return connection.execute(sql).df()

@@ -1,37 +1,51 @@
 """Who has filed, and under which names."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
 
 import pandas as pd
 
-from schemas.forms import FORMS
-from warehouse.connection import Connection, value
-from warehouse.in_force import form_sql
+from schemas.forms import FORMS, MONTHLY_FORMS
+from warehouse.connection import Connection, in_periods, value
 
 
-def read_filers(connection: Connection) -> pd.DataFrame:
+@dataclass(frozen=True)
+class MergedFiling:
+    """Filings that an alias has made one bank's, so that one replaces another."""
+
+    file: str
+    form: str
+    bank: str
+    period: str
+    spellings: tuple[str, ...]
+
+
+def _monthly(periods: Collection[str]) -> str:
+    return f"live_filings WHERE form IN {MONTHLY_FORMS} AND owner IS NOT NULL AND {in_periods(periods)}"
+
+
+def read_filers(connection: Connection, periods: Collection[str]) -> pd.DataFrame:
     """Who has filed what: period, bank, form, status, and the layout that read it, if one did.
 
-    Prices count in the months of their dates.
+    One row stands for all of a bank's loaded forms, apart from a bulletin's ratios.
     """
     sql = f"""
-        SELECT period, owner AS bank, form, min(status) AS status, arg_max(layout, file_id) AS layout
-        FROM live_filings WHERE form NOT IN ('banks', 'prices', 'shares', 'series') AND owner IS NOT NULL
-        GROUP BY ALL
-        UNION SELECT strftime(date, '%Y-%m'), bank, 'prices', 'loaded', NULL
-        FROM ({form_sql(FORMS["prices"])})
+        SELECT period, bank, min(form) AS form, status, arg_min_null(layout, form) AS layout FROM (
+            SELECT period, owner AS bank, form, min(status) AS status, arg_max(layout, file_id) AS layout
+            FROM {_monthly(periods)} GROUP BY ALL
+        ) AS filed
+        GROUP BY period, bank, status,
+            if(status <> 'loaded' OR (filed.form = 'ratios' AND filed.layout IS NOT NULL), filed.form, '')
         ORDER BY ALL
     """
     return connection.execute(sql).df().astype("str")
 
 
-def read_bulletins(connection: Connection) -> pd.DataFrame:
+def read_bulletins(connection: Connection, periods: Collection[str]) -> pd.DataFrame:
     """The period, file_id and bank of each statement that a layout read, even if it was then rejected."""
-    sql = """
-        SELECT DISTINCT period, file_id, owner AS bank FROM live_filings
-        WHERE layout IS NOT NULL AND form NOT IN ('banks', 'prices', 'shares', 'series', 'ratios')
-        AND owner IS NOT NULL AND period IS NOT NULL
+    sql = f"""
+        SELECT DISTINCT period, file_id, owner AS bank FROM {_monthly(periods)}
+        AND layout IS NOT NULL AND form <> 'ratios' ORDER BY ALL
     """
     return connection.execute(sql).df().astype({"period": "str", "bank": "str"})
 
@@ -40,35 +54,30 @@ def read_spellings(connection: Connection) -> pd.DataFrame:
     return connection.execute("SELECT bank, spelling FROM bank_names ORDER BY ALL").df().astype("str")
 
 
-def read_patches(connection: Connection) -> pd.DataFrame:
-    return connection.execute("SELECT DISTINCT period, file_id FROM live_filings WHERE is_patch").df()
+def read_patches(connection: Connection, periods: Collection[str]) -> pd.DataFrame:
+    return connection.execute(f"SELECT DISTINCT period, file_id FROM {_monthly(periods)} AND is_patch").df()
 
 
-def read_merged_filings(connection: Connection, same_bank: Callable[[list[str]], bool]) -> pd.DataFrame:
-    """Filings that an alias has made one bank's, so that one replaces another.
-
-    Each has file, form, bank, spellings and periods. Between files, spellings of the `same_bank` anyway are
-    an ordinary correction.
-    """
+def read_merged_filings(
+    connection: Connection, periods: Collection[str], same_bank: Callable[[list[str]], bool]
+) -> list[MergedFiling]:
+    """Between files, spellings of the `same_bank` anyway are an ordinary correction."""
     merged = connection.execute(
-        """
-        SELECT arg_max(file, file_id) AS file, form, owner AS bank, period, list(filing_id) AS filings,
-               list(DISTINCT subject ORDER BY subject) AS spellings,
-               count(*) > count(DISTINCT file_id) AS share_a_file
-        FROM live_filings
-        WHERE status = 'loaded' AND form NOT IN ('banks', 'prices', 'shares', 'series') AND NOT is_patch
+        f"""
+        SELECT arg_max(file, file_id) AS file, form, owner, period, list(filing_id),
+               list(DISTINCT subject ORDER BY subject), count(*) > count(DISTINCT file_id) AS share_a_file
+        FROM {_monthly(periods)} AND status = 'loaded' AND NOT is_patch
+        AND owner IN (SELECT bank FROM bank_names GROUP BY bank HAVING count(*) > 1)
         GROUP BY form, owner, period, chart
         HAVING count(DISTINCT subject) > 1 AND (share_a_file OR count(DISTINCT checksum) > 1)
         ORDER BY ALL
         """
-    ).df()
-    periods = defaultdict(list)
-    for row in merged.itertuples():
-        spellings = list(row.spellings)
-        if row.share_a_file or (not same_bank(spellings) and _share_a_key(connection, row.form, row.filings)):
-            periods[row.file, row.form, row.bank, tuple(spellings)].append(row.period)
-    rows = [(*key, those) for key, those in periods.items()]
-    return pd.DataFrame(rows, columns=["file", "form", "bank", "spellings", "periods"])
+    ).fetchall()
+    return [
+        MergedFiling(file, form, bank, period, tuple(spellings))
+        for file, form, bank, period, filings, spellings, share_a_file in merged
+        if share_a_file or (not same_bank(spellings) and _share_a_key(connection, form, filings))
+    ]
 
 
 def _share_a_key(connection: Connection, form: str, filings: Iterable[int]) -> bool:

@@ -1,5 +1,6 @@
 """Reading the forms as they stand after corrections, with each bank under its one identifier."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import pandas as pd
@@ -9,7 +10,7 @@ from schemas.forms import Form
 from schemas.identity import BankNames
 from schemas.names import name_key
 from schemas.settings.packs import Registry
-from warehouse.connection import Connection, append, identifier, literal
+from warehouse.connection import Connection, append, identifier, in_periods, literal
 
 _BATCH_ROWS = 50_000
 
@@ -238,9 +239,17 @@ def filings_sql(form: Form, where: str = "true") -> str:
     return f"{sql} AND NOT is_patch QUALIFY {latest}" if form.replaced_whole else sql
 
 
-def read_form(connection: Connection, form: Form, bank: str | None = None) -> pd.DataFrame:
+def filings_among(bank: str | None, periods: Collection[str] | None) -> str:
+    """A test of the filings. None means any."""
+    whose = "true" if bank is None else f"owner = {literal(bank)}"
+    return whose if periods is None else f"{whose} AND {in_periods(periods)}"
+
+
+def read_form(
+    connection: Connection, form: Form, bank: str | None = None, periods: Collection[str] | None = None
+) -> pd.DataFrame:
     """In an order that does not depend on the files', so that neither do sums."""
-    sql = form_sql(form, "true" if bank is None else f"owner = {literal(bank)}")
+    sql = form_sql(form, filings_among(bank, periods))
     return _frame(connection, f"SELECT * FROM ({sql}) ORDER BY ALL")
 
 

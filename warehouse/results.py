@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from schemas.findings import Finding
 from schemas.tables import Table
-from warehouse.connection import Connection, append, identifier, literal, next_number, transaction
+from warehouse.connection import Connection, append, identifier, in_periods, literal, next_number, transaction
 from warehouse.loading import findings_frame
 
 LATEST_MODEL_RUNS = """
@@ -86,7 +86,7 @@ def read_stored(
     connection: Connection, periods: Iterable[str] | None = None
 ) -> dict[str, dict[str, ModelRun]]:
     """The results in force, by period and then by model, in the order stored."""
-    where = "true" if periods is None else _among(periods)
+    where = "true" if periods is None else in_periods(periods)
     sql = f"""
         SELECT period, model, run_id, fingerprint, failed FROM ({LATEST_MODEL_RUNS})
         WHERE {where} ORDER BY period, position
@@ -97,20 +97,20 @@ def read_stored(
     return stored
 
 
-def results_sql(table: Table, model: str | None) -> str:
+def results_sql(table: Table, model: str | None, where: str) -> str:
     """The rows in force of a model's mart or, with no model, of a mart that has a `model` column."""
     columns = ", ".join(map(identifier, table.column_names))
     latest = f"SELECT * FROM ({LATEST_MODEL_RUNS})" + (f" WHERE model = '{model}'" if model else "")
     shared = "run_id, period" if model else "run_id, period, model"
-    return f"SELECT {columns} FROM results.{table.name} SEMI JOIN ({latest}) USING ({shared})"
+    return f"SELECT {columns} FROM results.{table.name} SEMI JOIN ({latest}) USING ({shared}) WHERE {where}"
+
+
+def sorted_results_sql(table: Table, model: str | None, where: str) -> str:
+    return f"{results_sql(table, model, where)} ORDER BY {', '.join(map(identifier, table.key))}"
 
 
 def read_results(
     connection: Connection, table: Table, model: str | None, periods: list[str], level: str | None = None
 ) -> pd.DataFrame:
-    where = _among(periods) + (f" AND level = {literal(level)}" if level else "")
-    return connection.execute(f"FROM ({results_sql(table, model)}) WHERE {where} ORDER BY ALL").df()
-
-
-def _among(periods: Iterable[str]) -> str:
-    return f"period IN ({', '.join(map(literal, {'', *periods}))})"
+    where = in_periods(periods) + (f" AND level = {literal(level)}" if level else "")
+    return connection.execute(f"{results_sql(table, model, where)} ORDER BY ALL").df()

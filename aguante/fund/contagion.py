@@ -1,9 +1,20 @@
 """Failures that spread through interbank loans, round by round (Furfine, 2003)."""
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, sparray
 
 from aguante.arrays import Amounts, Flags, Positions
+
+
+class Hits(NamedTuple):
+    """Each bank that loses or fails in a case, by case and then by bank. A survivor's `round` is −1."""
+
+    case: Positions
+    bank: Positions
+    loss: Amounts
+    round: Positions
 
 
 def cascade(exposure: Amounts, capital: Amounts, triggers: Flags, lgd: float) -> tuple[Amounts, Positions]:
@@ -11,11 +22,31 @@ def cascade(exposure: Amounts, capital: Amounts, triggers: Flags, lgd: float) ->
 
     `exposure` is lenders by borrowers. A bank whose capital is NaN fails only as a trigger.
     """
-    at_risk, rounds = csr_array(exposure * lgd), np.where(triggers, 0, -1)
-    loss, failing, number = np.zeros(triggers.shape), triggers, 0
-    while len(cases := np.flatnonzero(failing.any(axis=1))):
-        number += 1
-        loss[cases] += (at_risk @ failing[cases].T.astype(float)).T
-        failing = (rounds < 0) & (loss > 0) & (loss >= capital * (1 - 1e-12))
-        rounds[failing] = number
+    hits = sparse_cascade(exposure, capital, triggers, lgd)
+    loss = np.zeros(triggers.shape)
+    rounds = np.full(triggers.shape, -1)
+    loss[hits.case, hits.bank] = hits.loss
+    rounds[hits.case, hits.bank] = hits.round
     return loss, rounds
+
+
+def sparse_cascade(
+    exposure: Amounts | sparray, capital: Amounts, triggers: Flags | sparray, lgd: float
+) -> Hits:
+    """As `cascade`, for thousands of banks: its arrays may be sparse, and it returns only the banks hit."""
+    owed = csr_array(csr_array(exposure).T * lgd)
+    limit = np.broadcast_to(np.asarray(capital, float) * (1 - 1e-12), owed.shape[1])
+    failing = csr_array(triggers).astype(float)
+    waves = failing.copy()  # the round in which a bank fails, plus one
+    loss = csr_array(failing.shape)
+    wave = 1
+    while failing.count_nonzero():
+        wave += 1
+        loss = loss + failing.sorted_indices() @ owed
+        is_broken = (loss.data > 0) & (loss.data >= limit[loss.indices])
+        broken = csr_array((is_broken.astype(float), loss.indices, loss.indptr), loss.shape)
+        failing = (broken > waves).astype(float)
+        waves = waves + wave * failing
+    both = (loss + 1j * waves).sorted_indices().tocoo()
+    case, bank = (positions.astype(np.intp) for positions in both.coords)
+    return Hits(case, bank, both.data.real, both.data.imag.astype(np.intp) - 1)

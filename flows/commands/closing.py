@@ -57,7 +57,7 @@ def _record_and_publish(
     try:
         with next_marts(connection, workspace) as draft:
             with pending_closure(connection, period, action, reason) if action else nullcontext():
-                publish_marts(connection, in_force, draft)
+                publish_marts(connection, in_force, draft, workspace)
             is_recorded = action is not None
     except OSError as error:
         if not is_recorded:

@@ -9,7 +9,7 @@ from schemas.forms import MONTHLY_FORMS
 from schemas.names import counted, listing
 from schemas.periods import latest_due
 from tasks.inputs.in_force import InForce
-from tasks.publish.absences import calendar_notices, notices_among
+from tasks.publish.absences import absent_from, calendar_notices, notices_among
 from tasks.text.bank_labels import BankLabels
 from tasks.text.console import print_result, print_table
 
@@ -83,13 +83,9 @@ def _show_forms(now: pd.DataFrame, before: pd.DataFrame, labels: BankLabels) -> 
 
 
 def _absent(in_force: InForce, period: str, labels: BankLabels) -> _Absent:
-    roster = in_force.rosters(period).current
-    return _Absent(
-        set(roster.missing) - roster.dropped,
-        set(roster.dropped),
-        {member.group for member in roster.late.values()},
-        [notice.text for notice in calendar_notices(roster, period, labels)],
-    )
+    absent = absent_from(in_force, period)
+    notices = [notice.text for notice in calendar_notices(absent, labels)]
+    return _Absent(set(absent.missing), set(absent.dropped), set(absent.late.values()), notices)
 
 
 def _as_published(records: Mapping[str, pd.DataFrame], period: str) -> _Absent:

@@ -16,8 +16,10 @@ from tasks.report.outdated import is_outdated
 from tasks.text.bank_labels import BankLabels
 from tasks.text.console import print_notice, print_result
 from tasks.text.grouping import findings_in, grouped
+from warehouse.loading import findings_frame
 from warehouse.query import read_marts
 from warehouse.reading import reading_warehouse
+from warehouse.records import read_filings_around, read_findings
 from warehouse.workspace import Workspace, WorkspaceBusy
 
 Records = Mapping[str, pd.DataFrame]
@@ -26,7 +28,7 @@ _EVERY = 1_000_000
 
 def show_status(workspace: Workspace, period: str | None) -> None:
     settings_history = read_settings(workspace.settings_file)
-    records, in_force = _records(workspace, settings_history)
+    records, in_force = _records(workspace, settings_history, period)
     if records is None or records["files"].empty:
         print_result(f"Nothing is loaded yet. Put the forms in {workspace.inbox}, then: aguante run")
     else:
@@ -39,7 +41,7 @@ def show_status(workspace: Workspace, period: str | None) -> None:
 
 
 def _records(
-    workspace: Workspace, settings_history: SettingsHistory
+    workspace: Workspace, settings_history: SettingsHistory, period: str | None
 ) -> tuple[Records | None, InForce | None]:
     """While another command writes, there are only the published records."""
     if not workspace.warehouse_file.exists():
@@ -47,7 +49,10 @@ def _records(
     try:
         with reading_warehouse(workspace, wait=0) as connection:
             in_force = read_in_force(connection, settings_history)
-            return records_of(connection, in_force), in_force
+            records = records_of(connection, in_force)
+            records["filings"] = read_filings_around(connection, period or in_force.register.latest_period())
+            errors = [read_findings(connection, "error"), findings_frame(in_force.unconverted)]
+            return records | {"findings": pd.concat(errors)}, in_force
     except WorkspaceBusy:
         if not workspace.marts_file.exists():
             raise

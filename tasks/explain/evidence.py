@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from schemas.forms import FORMS
 from schemas.marts.base import ENTITY_KEY, EntityResult
 from schemas.names import series_key
+from schemas.periods import month_number
 from schemas.settings.history import DatedSettings, settings_history_of
 from schemas.settings.packs import Pack
 from schemas.tables import Table, table_of
 from tasks.explain.accounts import accounts_behind
 from tasks.explain.currencies import with_currencies
-from tasks.inputs.form_index import narrowed
+from tasks.inputs.form_index import Selection
 from tasks.inputs.in_force import InForce, read_in_force
+from tasks.inputs.indexes import CACHED_FORMS
 from tasks.models.base.declaration import Model
 from tasks.models.base.model_log import Outcome
 from tasks.stress.jobs import ModelJob, jobs_of
@@ -48,7 +51,9 @@ def evidence_of(connection: Connection, model: Model[Any], period: str, bank: st
     jobs = jobs_of(period, in_force, [model.name])
     outcomes = dict[str, Outcome]()
     for job in jobs:
-        outcomes[job.model.name] = run_model(job, in_force.indexes, run_id, outcomes)[1]
+        outcomes[job.model.name] = run_model(
+            job, in_force.indexes.narrowed(job.selections), run_id, outcomes
+        )[1]
     stored = {
         table.name: _own(table, read_results(connection, table, model.name, [period]), bank)
         for table in map(table_of, model.writes)
@@ -120,8 +125,8 @@ def _traces(outcome: Outcome, bank: str) -> dict[str, pd.DataFrame]:
 def _inputs(jobs: Sequence[ModelJob], in_force: InForce, bank: str) -> dict[str, pd.DataFrame]:
     selections = {selection for job in jobs for selection in job.selections}
     inputs = {}
-    for name, form_index in narrowed(
-        in_force.indexes, sorted(selections, key=lambda selection: selection.form)
+    for name, form_index in in_force.indexes.narrowed(
+        sorted(selections, key=lambda selection: selection.form)
     ).items():
         rows = form_index.plain_rows()
         inputs[name] = rows if name == "series" else rows[rows[form_index.form.subject] == bank]
@@ -129,12 +134,12 @@ def _inputs(jobs: Sequence[ModelJob], in_force: InForce, bank: str) -> dict[str,
         held = set(inputs["positions"]["instrument"].map(series_key))
         inputs["series"] = inputs["series"][inputs["series"]["series"].map(series_key).isin(held)]
     if "balance" in inputs:
-        ratios = in_force.indexes["ratios"].plain_rows()
-        cited = _implying_assets(ratios[ratios["bank"] == bank], inputs["balance"])
+        own = Selection("ratios", 0, month_number(jobs[-1].period), frozenset([bank]))
+        cited = _implying_assets(in_force.indexes.narrowed([own])["ratios"].plain_rows(), inputs["balance"])
         inputs["ratios"] = pd.concat([inputs.get("ratios"), cited]).drop_duplicates()
     shown = ["basis", "derived", "file", "sheet", "row"]
     return {
-        name: rows[[*in_force.indexes[name].form.table.column_names, *shown]]
+        name: rows[[*(CACHED_FORMS | FORMS)[name].table.column_names, *shown]]
         for name, rows in inputs.items()
         if len(rows)
     }

@@ -115,7 +115,7 @@ def _figure(taken: Taken, key: str) -> tuple[str, str, int, bool]:
     """Its value and share as they are shown, how many banks have it, and whether it is an estimate."""
     form, _, name = key.partition(".")
     if form in ("balance", "ratios"):
-        rows = taken.derived[0][form]
+        rows = taken.derived.forms[form]
         rows = rows[rows["item" if form == "balance" else "ratio"] == name]
         is_estimated = bool((rows["basis"] == "estimated").any())
         if rows.empty:
@@ -160,7 +160,7 @@ def _sized(taken: Taken, amount: float) -> tuple[str, str]:
 def _loans(taken: Taken) -> Iterator[str]:
     parts = ["gross", "nonperforming", "provisions", "income"]
     rows = []
-    for segment, loans in taken.derived[0]["loans"].groupby("segment"):
+    for segment, loans in taken.derived.forms["loans"].groupby("segment"):
         sums = loans[parts].astype(float).sum(min_count=1)
         amounts = ["missing" if np.isnan(amount) else _sized(taken, amount)[0] for amount in sums]
         basis = "estimated" if (loans["basis"] == "estimated").any() else ""
@@ -209,7 +209,8 @@ def _largest(taken: Taken, heading: str, lines: pd.DataFrame) -> Iterator[str]:
 
 def _checks(taken: Taken) -> Iterator[str]:
     yield _balance_check(taken.items)
-    forms, findings = taken.derived
+    forms = taken.derived.forms
+    findings = taken.derived.all_findings
     loans = forms["loans"]
     banks = taken.accounts[0].filings["bank"]
     items = taken.items.reindex(index=banks, columns=[*SOLVENCY_ITEMS, *RESISTANCE_ITEMS]).notna()

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from aguante.ledger import Ledger, account_of
-from schemas.findings import Finding
 from schemas.forms import FORMS
 from schemas.settings.history import SettingsHistory
 from tasks.ingest.checking import FileOutcome
 from tasks.inputs.derive.books import Books, books_of
-from tasks.inputs.derive.forms import with_derived
+from tasks.inputs.derive.forms import Derived, with_derived
 from tasks.read.sheet import column_letters
 from warehouse.accounts import AccountsInForce
 
@@ -82,14 +81,16 @@ class Taken:
         return sorted(books_of(self.accounts, self.settings_history), key=lambda books: -len(books.filings))
 
     @cached_property
-    def derived(self) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
+    def derived(self) -> Derived:
         filed = {name: FORMS[name].totals(self.rows(name)) for name in _DERIVED}
         return with_derived(filed, self.accounts, self.settings_history)
 
     @cached_property
     def items(self) -> pd.DataFrame:
         """Banks by items."""
-        return self.derived[0]["balance"].pivot(index="bank", columns="item", values="amount").astype(float)
+        return (
+            self.derived.forms["balance"].pivot(index="bank", columns="item", values="amount").astype(float)
+        )
 
     @cached_property
     def sums(self) -> dict[str, list[str]]:

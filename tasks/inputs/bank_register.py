@@ -82,7 +82,7 @@ class BankRegister:
 
     def periods(self) -> list[str]:
         """Those with bank data."""
-        return sorted(self._loaded["period"].unique())
+        return list(map(period_of, self._months))
 
     def statement_periods(self) -> list[str]:
         """Those with more than prices or a bulletin's ratios."""
@@ -109,19 +109,39 @@ class BankRegister:
 
     @cached_property
     def _months(self) -> list[int]:
-        return [month_number(period) for period in self.periods()]
+        return sorted(map(month_number, self._loaded["period"].unique()))
 
     def periods_between(self, first: int, last: int) -> int:
         return bisect_right(self._months, last) - bisect_left(self._months, first)
 
     @cached_property
-    def _filed(self) -> dict[tuple[str, str], dict[str, list[str]]]:
-        """By period and status, each bank's forms."""
-        filed: dict[tuple[str, str], dict[str, list[str]]] = {}
-        columns = (self.filers[name].tolist() for name in ("period", "status", "bank", "form"))
-        for period, status, bank, form in zip(*columns, strict=True):
-            filed.setdefault((period, status), {}).setdefault(bank, []).append(form)
+    def _by_period(self) -> dict[str, np.ndarray]:
+        return self.filers.groupby("period").indices
+
+    def _filed(self, period: str, status: str) -> dict[str, list[str]]:
+        """Each bank's forms."""
+        rows = self.filers.take(self._by_period.get(period, []))
+        filed: dict[str, list[str]] = {}
+        for own, bank, form in zip(
+            *(rows[name].tolist() for name in ("status", "bank", "form")), strict=True
+        ):
+            if own == status:
+                filed.setdefault(bank, []).append(form)
         return filed
+
+    @cached_property
+    def _changes(self) -> pd.Series:
+        """By the period from which it holds, a sum of hashes of what the rosters take beyond the filings."""
+        said = self._by_date[["period", "bank", "bank_group", "until", "frequency", "layer"]]
+        unknown = self.bulletins[self._attendance.banks.get_indexer(self.bulletins["bank"]) < 0]
+        sums = [
+            pd.util.hash_pandas_object(rows, index=False).groupby(rows["period"].fillna("").array).sum()
+            for rows in (said, unknown)
+        ]
+        return pd.concat(sums).sort_index()
+
+    def stamp(self, period: str) -> str:
+        return str(self._changes.to_numpy()[: self._changes.index.searchsorted(period, "right")].sum())
 
     @cached_property
     def _listed_since(self) -> dict[str, str]:
@@ -155,7 +175,7 @@ class BankRegister:
     def overstayed(self, period: str) -> dict[str, str]:
         """The banks that have filed for a period after their last, each with that."""
         ends = self._era(period).ends
-        filed = self._filed.get((period, "loaded"), {})
+        filed = self._filed(period, "loaded")
         return {bank: ends[bank] for bank in filed if ends.get(bank, period) < period}
 
     @cached_property
@@ -193,7 +213,7 @@ class BankRegister:
         month = month_number(period)
         groups = self.groups(period)
         standing = self._standing(period)
-        now, rejected = (self._filed.get((period, status), {}) for status in ("loaded", "rejected"))
+        now, rejected = (self._filed(period, status) for status in ("loaded", "rejected"))
         outside = {name_key(group) for group in settings.outside_system}
         left_out = {group for group in set(groups.values()) if name_key(group) in outside}
         ended = {bank for bank, until in self._era(period).ends.items() if until < period}

@@ -1,6 +1,6 @@
 """A form's rows, indexed so that any period's inputs can be picked and fingerprinted without copying them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,11 +9,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from aguante.arrays import Flags, Positions
+from aguante.monthly import months_of
 from schemas.forms import Form
 from schemas.names import series_key
+from schemas.periods import month_number
 
 BALANCE_BY_CURRENCY = "balance_by_currency"  # read as a form is: the parts of total assets and liabilities
-_LABELS = {"balance": "item", "ratios": "ratio", "series": "series", "positions": "instrument"}
+LABELS = {"balance": "item", "ratios": "ratio", "series": "series", "positions": "instrument"}
 
 
 @dataclass(frozen=True)
@@ -69,19 +71,13 @@ class FormIndex:
     @cached_property
     def labels(self) -> _Coded:
         """The items, ratios, or keys of the series."""
-        coded = _Coded.of(self.rows[_LABELS[self.form.name]])
+        coded = _Coded.of(self.rows[LABELS[self.form.name]])
         is_series = self.form.name in ("series", "positions")
         return _Coded(coded.codes, list(map(series_key, coded.names))) if is_series else coded
 
     def plain_rows(self) -> pd.DataFrame:
-        """With ordinary text in the form's columns and `basis`. `astype` takes ten times as long."""
-        coded = {name: self.rows[name].array for name in (*self.form.text_columns, "basis")}
-        return self.rows.assign(
-            **{
-                name: column.categories.array.take(column.codes, allow_fill=True)
-                for name, column in coded.items()
-            }
-        )
+        """With ordinary text in the form's columns and `basis`."""
+        return plain(self.rows, (*self.form.text_columns, "basis"))
 
     def pick(self, selection: Selection) -> Positions:
         start, stop = self._months.searchsorted([selection.first, selection.last + 1])
@@ -97,6 +93,14 @@ class FormIndex:
     def digest(self, rows: Positions) -> str:
         return f"{self.form.name} {len(rows)} {self._hashes[rows].sum()}"
 
+    @cached_property
+    def _running_sums(self) -> NDArray[np.uint64]:
+        return np.concatenate([np.zeros(1, np.uint64), self._hashes.cumsum()])
+
+    def digest_until(self, month: int) -> str:
+        stop = self._months.searchsorted(month + 1)
+        return f"{self.form.name} {stop} {self._running_sums[stop]}"
+
     def narrowed(self, selections: Collection[Selection]) -> "FormIndex":
         """Only the rows that these pick."""
         keep = np.zeros(len(self.rows), bool)
@@ -109,6 +113,33 @@ class FormIndex:
 
 
 FormIndexes = dict[str, FormIndex]
+
+
+def plain(rows: pd.DataFrame, columns: Iterable[str] | None = None) -> pd.DataFrame:
+    """With ordinary text for these categories, or all. `astype` takes ten times as long."""
+    coded = {name: rows[name].array for name in columns or rows.select_dtypes("category")}
+    return rows.assign(
+        **{
+            name: column.categories.array.take(column.codes, allow_fill=True)
+            for name, column in coded.items()
+        }
+    )
+
+
+def with_month(rows: pd.DataFrame) -> pd.DataFrame:
+    if "period" not in rows:
+        return rows.assign(month=months_of(rows["date"]).astype(np.int32))
+    codes, periods = pd.factorize(rows["period"])
+    return rows.assign(month=np.array([month_number(period) for period in periods], np.int32)[codes])
+
+
+def indexed(form: Form, rows: pd.DataFrame) -> FormIndex:
+    rows = rows.astype(dict.fromkeys(rows.select_dtypes("str"), "category"))
+    content = [name for name in (*form.table.column_names, "basis", "derived") if name != "currency"]
+    hashes = pd.util.hash_pandas_object(rows[content], index=False)
+    if form.has_currency and (is_part := rows["currency"].notna()).any():  # stored fingerprints have none
+        hashes[is_part] = pd.util.hash_pandas_object(rows.loc[is_part, [*content, "currency"]], index=False)
+    return FormIndex(form, with_month(rows).assign(hash=hashes))
 
 
 def narrowed(indexes: FormIndexes, selections: Collection[Selection]) -> FormIndexes:

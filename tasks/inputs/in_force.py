@@ -1,79 +1,100 @@
 """Everything that the models can read, filed or derived, for all periods."""
 
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate
 
-import numpy as np
 import pandas as pd
 
-from aguante.monthly import months_of
+from schemas.digests import digest, edition
 from schemas.findings import Finding
-from schemas.forms import FORMS, Form
-from schemas.identity import BankNames
-from schemas.periods import month_number
+from schemas.forms import FORMS
+from schemas.periods import month_number, period_of
 from schemas.settings.history import SettingsHistory
+from schemas.settings.sections import Settings
 from tasks.inputs.bank_register import BankRegister, Rosters
-from tasks.inputs.derive.currencies import sides_by_currency, with_fx_position
 from tasks.inputs.derive.forms import with_derived
-from tasks.inputs.form_index import BALANCE_BY_CURRENCY, FormIndex, FormIndexes
+from tasks.inputs.derive.unmatched import unmatched_findings
+from tasks.inputs.form_index import FormIndex, indexed, plain
+from tasks.inputs.indexes import Indexes
+from tasks.inputs.refresh import CACHED_TABLES, PeriodNotes, refresh
 from tasks.text.messages import listed, message
 from tasks.validate.rates import missing_rates
-from warehouse.accounts import read_accounts, read_accounts_by_currency
+from warehouse.cache import Cache
 from warehouse.connection import Connection
-from warehouse.currencies import read_rates_used, read_unconverted, resolve_currencies
-from warehouse.filers import read_bulletins, read_filers, read_merged_filings, read_patches, read_spellings
-from warehouse.in_force import (
-    WarehouseVersion,
-    read_form,
-    resolve_names,
-)
+from warehouse.currencies import read_unconverted, resolve_currencies
+from warehouse.filers import MergedFiling, read_spellings
+from warehouse.in_force import WarehouseVersion, read_form, resolve_names
+from warehouse.stamps import read_stamps
+
+_DATED_FORMS = ("prices", "shares", "series")
+_MOST_ROSTERS = 200_000  # members, in all the rosters that are held at once
 
 
 @dataclass(frozen=True)
 class InForce:
-    """`indexes` has every form that a model can read, summed over currencies.
+    """`indexes` has every form that a model can read, summed over currencies, while the warehouse is open.
 
-    `other_files` are, by period, the files that no row names: of those sums' parts, of the rates that
-    converted them, and of patches.
+    `notes` are by period, and `form_stamps` are those of the forms that have no periods.
     """
 
     settings_history: SettingsHistory
     register: BankRegister
-    indexes: FormIndexes
-    findings: list[Finding]
-    other_files: dict[str, frozenset[int]] = field(default_factory=dict)
+    indexes: Indexes
+    cache: Cache
+    notes: dict[str, PeriodNotes]
+    form_stamps: dict[str, str]
+    negative_capital: pd.DataFrame
+    unconverted: list[Finding]
     _rosters: dict[str, Rosters] = field(default_factory=dict)
 
     def rosters(self, period: str) -> Rosters:
         if period not in self._rosters:
+            if sum(len(held.current.members) for held in self._rosters.values()) > _MOST_ROSTERS:
+                self._rosters.clear()
             rosters = self.register.rosters(period)
-            if files := self.other_files.get(period):
+            if period in self.notes and (files := self.notes[period].other_files):
                 both = (rosters.current, rosters.with_delisted)
                 rosters = Rosters(*(replace(roster, file_ids=roster.file_ids | files) for roster in both))
             self._rosters[period] = rosters
         return self._rosters[period]
 
-    @cached_property
-    def negative_capital(self) -> pd.DataFrame:
-        """Each period and bank that has it by any measure, with the `value` and `basis` of the first."""
-        balance, ratios = self.indexes["balance"].rows, self.indexes["ratios"].rows
-        items = balance[balance["item"].isin(["regulatory_capital", "equity"]) & (balance["amount"] < 0)]
-        sides = [balance[balance["item"] == side] for side in ("total_assets", "total_liabilities")]
-        both = sides[0].merge(sides[1], on=["period", "bank"], suffixes=("", "_owed"))
-        both = both.assign(amount=both["amount"] - both["amount_owed"])
-        stated = ratios[(ratios["ratio"] == "capital_ratio") & (ratios["value"] < 0)]
-        measures = [
-            items.assign(detail=items["item"].astype("str")).sort_values("detail"),
-            both[both["amount"] < 0].assign(detail="equity"),
-            stated.assign(amount=np.nan, detail="capital_ratio"),
+    @property
+    def findings(self) -> list[Finding]:
+        every = self.notes.values()
+        return [
+            *(finding for notes in every for finding in notes.findings),
+            *unmatched_findings(gap for notes in every for gap in notes.gaps),
+            *_merged(filing for notes in every for filing in notes.merged),
+            *self.unconverted,
         ]
-        texts = dict.fromkeys(["period", "bank", "basis", "detail"], "str")
-        rows = pd.concat([rows[[*texts, "amount"]].astype(texts) for rows in measures])
-        return rows.drop_duplicates(["period", "bank"]).rename(columns={"amount": "value"})
 
     @cached_property
     def series_starts(self) -> dict[str, int]:
         return dict(self.indexes["series"].rows.groupby("series")["month"].min())
+
+    @cached_property
+    def _stamps_so_far(self) -> list[str]:
+        stamps = (notes.stamp for notes in self.notes.values())
+        return list(accumulate(stamps, lambda before, own: digest([before, own]), initial=""))
+
+    def stamp(self, period: str) -> str:
+        """It changes with any form, bank or setting dated up to the period, and with none that is later."""
+        return digest(
+            [
+                self._stamps_so_far[bisect_right(list(self.notes), period)],
+                self.register.stamp(period),
+                *(self.indexes[name].digest_until(month_number(period)) for name in _DATED_FORMS),
+                *(
+                    dated.start + dated.digest(tuple(Settings.model_fields), tuple(sorted(dated.set_by_user)))
+                    for dated in self.settings_history.dated
+                    if dated.start <= period
+                ),
+            ]
+        )
 
 
 def read_in_force(
@@ -81,78 +102,56 @@ def read_in_force(
     settings_history: SettingsHistory,
     warehouse_version: WarehouseVersion | None = None,
 ) -> InForce:
+    """Given a `warehouse_version`, or where it cannot write, it leaves the stored cache as it is."""
     resolve_names(connection, settings_history.registry, warehouse_version)
     resolve_currencies(connection, settings_history)
-    forms = {
-        name: read_form(connection, form) for name, form in FORMS.items() if name not in ("banks", "accounts")
+    cache = Cache(connection, edition(), CACHED_TABLES, lasting=warehouse_version is None)
+    stamps = read_stamps(connection)
+    form_stamps = {name: stamps.pop(name).digest for name in FORMS if name in stamps}
+    notes = refresh(connection, cache, settings_history, stamps)
+    filed = {name: read_form(connection, FORMS[name]) for name in _DATED_FORMS}
+    dated = {
+        name: indexed(FORMS[name], rows)
+        for name, rows in with_derived(filed, [], settings_history).forms.items()
     }
-    other_files = _other_files(forms["balance"], read_rates_used(connection), read_patches(connection))
-    accounts = read_accounts(connection)
-    sides = sides_by_currency(
-        forms["balance"], accounts, read_accounts_by_currency(connection), settings_history
+    filers, bulletins, negative_capital = (
+        plain(cache.read(name)).drop(columns="month") for name in ("filers", "bulletins", "negative_capital")
     )
-    forms, findings = with_derived(
-        {name: FORMS[name].totals(forms.pop(name)) for name in list(forms)}, accounts, settings_history
-    )
-    del accounts
-    forms["balance"] = with_fx_position(forms["balance"], sides, settings_history)
-    indexes = {name: _indexed(FORMS[name], forms.pop(name)) for name in list(forms)}  # each is freed in turn
-    indexes[BALANCE_BY_CURRENCY] = _indexed(FORMS["balance"], sides)
-    listed = read_form(connection, FORMS["banks"])
     register = BankRegister(
-        listed,
-        read_filers(connection),
-        read_bulletins(connection),
+        read_form(connection, FORMS["banks"]),
+        pd.concat([filers, _quoted(dated["prices"])], ignore_index=True),
+        bulletins,
         read_spellings(connection),
         settings_history,
     )
-    unlisted = BankNames(settings_history.registry)
-    merged = read_merged_filings(
-        connection, lambda spellings: len(set(map(unlisted.resolve, spellings))) == 1
+    indexes = Indexes(cache, sum((Counter(each.sizes) for each in notes.values()), Counter()), dated)
+    unconverted = missing_rates(read_unconverted(connection))
+    return InForce(
+        settings_history, register, indexes, cache, notes, form_stamps, negative_capital, unconverted
     )
-    findings += _merged(merged) + missing_rates(read_unconverted(connection))
-    return InForce(settings_history, register, indexes, findings, other_files)
 
 
-def _other_files(
-    balance: pd.DataFrame, rates: pd.DataFrame, patches: pd.DataFrame
-) -> dict[str, frozenset[int]]:
-    """Only in `balance` can a figure's parts come from several files."""
-    columns = ["period", "file_id"]
-    files = pd.concat(
-        [balance.loc[balance["currency"].notna(), columns], rates[columns], patches]
-    ).drop_duplicates()
-    return {period: frozenset(ids.tolist()) for period, ids in files.groupby("period")["file_id"]}
+def _quoted(prices: FormIndex) -> pd.DataFrame:
+    """As filers. Prices count in the months of their dates."""
+    rows = prices.rows[["month", "bank"]].drop_duplicates()
+    periods = {month: period_of(month) for month in rows["month"].unique().tolist()}
+    rows = rows.assign(period=rows.pop("month").map(periods), form="prices", status="loaded", layout=None)
+    return rows.astype("str")
 
 
-def _indexed(form: Form, rows: pd.DataFrame) -> FormIndex:
-    rows = rows.astype(dict.fromkeys(rows.select_dtypes("str"), "category"))
-    if form.has_periods:
-        codes, periods = pd.factorize(rows["period"])
-        month = np.array([month_number(period) for period in periods], np.int32)[codes]
-    else:
-        month = months_of(rows["date"]).astype(np.int32)
-    content = [name for name in (*form.table.column_names, "basis", "derived") if name != "currency"]
-    hashes = pd.util.hash_pandas_object(rows[content], index=False)
-    if form.has_currency and (is_part := rows["currency"].notna()).any():  # stored fingerprints have none
-        hashes[is_part] = pd.util.hash_pandas_object(rows.loc[is_part, [*content, "currency"]], index=False)
-    return FormIndex(form, rows.assign(month=month, hash=hashes))
-
-
-def _merged(filings: pd.DataFrame) -> list[Finding]:
+def _merged(filings: Iterable[MergedFiling]) -> list[Finding]:
+    periods = defaultdict(list)
+    for filing in filings:
+        periods[filing.file, filing.form, filing.bank, filing.spellings].append(filing.period)
     return [
         Finding(
             "warning",
             message(
-                "inputs.merged_by_alias",
-                spellings=list(merged.spellings),
-                form=merged.form,
-                periods=listed(merged.periods),
-                bank=merged.bank,
+                "inputs.merged_by_alias", spellings=spellings, form=form, periods=listed(those), bank=bank
             ),
-            merged.file,
-            bank=merged.bank,
-            period=merged.periods[-1],
+            file,
+            bank=bank,
+            period=those[-1],
         )
-        for merged in filings.itertuples()
+        for (file, form, bank, spellings), those in periods.items()
     ]

@@ -20,5 +20,5 @@ def is_up_to_date(
         ):
             return False
         planner = Planner.of(connection, read_in_force(connection, settings_history))
-    periods = planner.calendar(first, last)
-    return bool(periods) and not any(planner.needed({period: models}) for period in periods)
+        periods = planner.calendar(first, last)
+        return bool(periods) and not any(planner.needed({period: models}) for period in periods)

@@ -1,36 +1,40 @@
 """Gathering the marts from the warehouse, and publishing them."""
 
-from collections.abc import Collection
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 import pyarrow as pa
 
 from aguante import __version__
+from schemas.digests import digest
 from schemas.errors import AguanteError
 from schemas.forms import FORMS, MONTHLY_FORMS
 from schemas.marts.base import ModelStatus
-from schemas.marts.records import RECORDS, Differences, Revisions
+from schemas.marts.records import RECORDS, Differences, Filings, Findings, Revisions, RunFiles, form_mart
 from schemas.marts.watchlist import Watchlist
 from schemas.settings.history import SettingsHistory
 from schemas.tables import table_of
 from tasks.inputs.in_force import InForce, read_in_force
 from tasks.models.catalogue import MODELS
-from tasks.publish.record_marts import records_of
+from tasks.publish.record_marts import findings_in_force, records_of
 from tasks.store.differences import differences, headline_figures
 from tasks.stress.audit import audit_frame
-from tasks.stress.jobs import digest
 from tasks.stress.watchlist import WATCHLIST
-from warehouse.closed_forms import closed_banks, keep_period, not_yet_kept
+from warehouse.closed_forms import closed_banks, keep_period, not_yet_kept, published_form_sql
 from warehouse.closures import closed_periods
 from warehouse.connection import Connection, now
 from warehouse.currencies import resolve_currencies
 from warehouse.in_force import resolve_names
-from warehouse.publish import Mart, publish
+from warehouse.publish import WHOLE, Mart, publish
 from warehouse.query import ask
-from warehouse.records import read_state
+from warehouse.records import FINDINGS_SQL, RUN_FILES_SQL, filings_mart_sql, read_listing_stamps, read_state
+from warehouse.results import read_stored, sorted_results_sql
 from warehouse.revisions import REVISIONS_SQL
 from warehouse.workspace import Workspace
+
+_ROWS_AT_ONCE = 1_000_000  # of the forms
 
 
 def _state(connection: Connection, settings_history: SettingsHistory) -> str:
@@ -63,8 +67,13 @@ class WhatIf:
 
 
 def publish_marts(
-    connection: Connection, in_force: InForce, workspace: Workspace, what_if: WhatIf | None = None
+    connection: Connection,
+    in_force: InForce,
+    draft: Workspace,
+    last: Workspace,
+    what_if: WhatIf | None = None,
 ) -> None:
+    """To `draft`, starting from the marts of the workspace `last`."""
     pa.default_memory_pool().release_unused()  # or publishing would add to what the models once took
     settings = in_force.settings_history.latest
     publication = {
@@ -77,29 +86,56 @@ def publish_marts(
     }
     _keep_closed_periods(connection, in_force)
     records = records_of(connection, in_force) | {"publication": pd.DataFrame([publication])}
+    records["findings"] = findings_in_force(in_force, records["banks"], read_stored(connection))
     former = closed_banks(connection)
     if len(former := former[~former["bank"].isin(records["banks"]["bank"])]):
         records["banks"] = pd.concat([records["banks"], former], ignore_index=True)
     if what_if:
         records["differences"] = what_if.differences(connection)
-    declared = [mart for mart in (*RECORDS, Differences) if table_of(mart).name in records]
-    for mart in declared:
-        audit_frame(mart, records[table_of(mart).name])
-    derived = _derived(in_force, closed_periods(connection))
-    marts = [
-        *(Mart.of_results(table_of(mart), model.name) for model in MODELS for mart in model.writes),
-        Mart.of_results(table_of(ModelStatus), None),
-        Mart.of_results(table_of(Watchlist), WATCHLIST),
-        Mart(table_of(Revisions), REVISIONS_SQL),
-        *(Mart(table, rows=records[table.name]) for table in map(table_of, declared)),
-        *(Mart.of_form(form, derived.get(name)) for name, form in FORMS.items()),
-    ]
-    publish(connection, marts, workspace.marts_file)
+    marts = [*_results(connection), *_records(connection, in_force, records), *_forms(connection, in_force)]
+    largest = max((sum(notes.sizes.values()) for notes in in_force.notes.values()), default=0)
+    at_once = max(1, _ROWS_AT_ONCE // (largest + 1))
+    publish(connection, marts, draft.marts_file, last.marts_file, in_force.cache, at_once)
+    in_force.cache.save()
 
 
-def _derived(in_force: InForce, without: Collection[str] = ()) -> dict[str, pd.DataFrame]:
-    forms = {name: form_index.rows for name, form_index in in_force.indexes.items() if name in MONTHLY_FORMS}
-    return {name: rows[rows["derived"] & ~rows["period"].isin(without)] for name, rows in forms.items()}
+def _results(connection: Connection) -> Iterator[Mart]:
+    stored = read_stored(connection)
+    owners = [*((mart, model.name) for model in MODELS for mart in model.writes), (Watchlist, WATCHLIST)]
+    for mart, model in owners:
+        runs = {period: models[model].run_id for period, models in stored.items() if model in models}
+        yield Mart(table_of(mart), partial(sorted_results_sql, table_of(mart), model), stamps=runs)
+    every_run = {period: digest([repr(models)]) for period, models in stored.items()}
+    yield Mart(
+        table_of(ModelStatus), partial(sorted_results_sql, table_of(ModelStatus), None), stamps=every_run
+    )
+
+
+def _records(connection: Connection, in_force: InForce, frames: Mapping[str, pd.DataFrame]) -> Iterator[Mart]:
+    """Whatever `frames` has of a mart follows the rows that are stored."""
+    queries = {Revisions: REVISIONS_SQL, RunFiles: RUN_FILES_SQL, Findings: FINDINGS_SQL}
+    for mart in (*RECORDS, Differences):
+        if (rows := frames.get(table_of(mart).name)) is not None:
+            audit_frame(mart, rows)
+        if mart in queries:
+            yield Mart(table_of(mart), partial(_whatever_the_periods, queries[mart]), rows)
+        elif rows is not None:
+            yield Mart(table_of(mart), rows=rows)
+    stamps = read_listing_stamps(connection)
+    stamps |= {period: stamps.get(period, "") + notes.stamp for period, notes in in_force.notes.items()}
+    yield Mart(table_of(Filings), filings_mart_sql, stamps=stamps or None)
+
+
+def _whatever_the_periods(sql: str, where: str) -> str:
+    return sql
+
+
+def _forms(connection: Connection, in_force: InForce) -> Iterator[Mart]:
+    by_period = {period: notes.stamp for period, notes in in_force.notes.items()}
+    by_period |= {period: str(closed_at) for period, closed_at in closed_periods(connection).items()}
+    for name, form in FORMS.items():
+        stamps = by_period if name in MONTHLY_FORMS else {WHOLE: in_force.form_stamps.get(name, "")}
+        yield Mart(form_mart(form), partial(published_form_sql, form, in_force.cache), stamps=stamps)
 
 
 def _keep_closed_periods(connection: Connection, in_force: InForce) -> None:
@@ -109,7 +145,7 @@ def _keep_closed_periods(connection: Connection, in_force: InForce) -> None:
         then = (
             read_in_force(connection, settings_history, warehouse_version) if warehouse_version else in_force
         )
-        keep_period(connection, period, closed_at, _derived(then), then.register.bank_list())
+        keep_period(connection, period, closed_at, then.cache, then.register.bank_list())
         if warehouse_version:
             resolve_names(connection, settings_history.registry)
             resolve_currencies(connection, settings_history)

@@ -16,9 +16,9 @@ from warehouse.workspace import Workspace
 
 @task(name="publish", task_run_name="publish", cache_policy=NO_CACHE, persist_result=False)
 def publish(connection: Connection, in_force: InForce, workspace: Workspace, what_if: WhatIf | None) -> None:
-    """Builds a new marts file from the results in force, and renames it over the old one."""
+    """Replaces what has changed in a copy of the marts file, and renames it over the old one."""
     with working("Publishing the marts"), next_marts(connection, workspace) as draft:
-        publish_marts(connection, in_force, draft, what_if)
+        publish_marts(connection, in_force, draft, workspace, what_if)
 
 
 @task(name="share", task_run_name="share", cache_policy=NO_CACHE, persist_result=False)

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tasks.inputs.form_index import FormIndexes, narrowed
+from tasks.inputs.form_index import FormIndexes
+from tasks.inputs.indexes import Indexes
 from tasks.models.base.model_log import Outcome
 from tasks.stress.plan import PeriodPlan
 from tasks.stress.runner import run_model
@@ -29,18 +30,13 @@ class BatchResults:
     seconds: float
 
 
-def batches(plans: Sequence[PeriodPlan], indexes: FormIndexes, workers: int) -> Iterator[Batch]:
+def batches(plans: Sequence[PeriodPlan], indexes: Indexes, workers: int) -> Iterator[Batch]:
     """They shrink towards the end, so that the workers finish together."""
     banks = max((len(job.roster.members) for plan in plans for job in plan.jobs), default=0)
     while plans:
         size = max(1, min(_MOST_PERIODS, _MOST_BANK_PERIODS // max(banks, 1), len(plans) // (workers + 1)))
         first, plans = plans[:size], plans[size:]
-        yield Batch(
-            first,
-            narrowed(
-                indexes, {selection for plan in first for job in plan.jobs for selection in job.selections}
-            ),
-        )
+        yield Batch(first, indexes.narrowed(set().union(*(plan.selections for plan in first))))
 
 
 def run_batch(batch: Batch) -> BatchResults:

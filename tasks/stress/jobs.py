@@ -1,22 +1,23 @@
 """What a model reads for one period, and the fingerprint that tells when that has changed."""
 
-import hashlib
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from aguante import __version__
 from aguante.arrays import Positions
+from schemas.digests import digest
 from schemas.names import series_key
 from schemas.periods import MONTHS_BETWEEN, month_number
 from schemas.settings.history import DatedSettings
-from tasks.inputs.form_index import FormIndexes, Selection, narrowed
+from tasks.inputs.form_index import FormIndex, FormIndexes, Selection, narrowed
 from tasks.inputs.in_force import InForce
 from tasks.inputs.roster import Roster
 from tasks.models.base.declaration import Model, Need
 from tasks.models.base.declared_settings import only
 from tasks.models.base.inputs import Inputs
 from tasks.models.catalogue import BY_NAME, RUN_ORDER, with_followed
+
+_FINGERPRINTS = "fingerprints"
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def jobs_of(period: str, in_force: InForce, names: Collection[str]) -> list[Mode
         groups = in_force.register.groups(period) if any(need.departed for need in needs) else {}
         series_names, named = _series_names(needs, period, in_force)
         parts = [
-            __version__,
+            model.version,
             model.name,
             dated_settings.digest(model.settings, model.own_settings),
             roster.digest,
@@ -84,11 +85,30 @@ def jobs_of(period: str, in_force: InForce, names: Collection[str]) -> list[Mode
         jobs[model.name] = ModelJob(
             model, period, dated_settings, roster, selections, groups, series_names, digest(parts)
         )
+    known = _known(period, in_force) | {name: job.fingerprint for name, job in jobs.items()}
+    in_force.cache.remember(_FINGERPRINTS, period, _key(period, in_force), dict[str, str], known)
     return list(jobs.values())
 
 
-def digest(parts: Iterable[str]) -> str:
-    return hashlib.sha256("\n".join(parts).encode()).hexdigest()
+def fingerprints_of(period: str, in_force: InForce, names: Collection[str]) -> dict[str, str]:
+    """Those of `jobs_of`, which reads no row while all that is dated up to the period stays the same."""
+    wanted = with_followed(names, in_force.settings_history.at(period).settings)
+    known = _known(period, in_force)
+    if wanted - known.keys():
+        known = {job.model.name: job.fingerprint for job in jobs_of(period, in_force, wanted)}
+    return {name: known[name] for name in wanted}
+
+
+def _key(period: str, in_force: InForce) -> str:
+    settings = in_force.settings_history.at(period).settings
+    of_models = [
+        (model.version, _series_names(model.needs(settings), period, in_force)[1]) for model in RUN_ORDER
+    ]
+    return digest([in_force.stamp(period), repr(of_models)])
+
+
+def _known(period: str, in_force: InForce) -> dict[str, str]:
+    return in_force.cache.recall(_FINGERPRINTS, period, _key(period, in_force), dict[str, str]) or {}
 
 
 def _reads_history(needs: Iterable[Need]) -> bool:
@@ -102,26 +122,30 @@ def _select(
     step = MONTHS_BETWEEN["quarterly" if roster.quarterly else "monthly"]
     selections = []
     digests = []
-    picked = dict[str, Positions]()
+    picked = dict[str, tuple[FormIndex, Positions]]()
     for need in needs:
-        form_index = in_force.indexes[need.form]
         first = 0 if need.months is None else last - (need.months - 1) * (step if need.in_filings else 1)
         whose = None if need.departed or need.form == "series" else roster.banks
         labels = None if need.items is None else frozenset(need.items)
         if need.form == "series" and labels is not None:
             labels = frozenset(map(series_key, labels))
         if need.series_named_in:
-            labels = in_force.indexes[need.series_named_in].labels.found(picked[need.series_named_in])
-        if need.for_banks_with and not len(picked[need.for_banks_with]):
-            first = last + 1
-        elif need.for_banks_with and need.form != "series":
-            whose = in_force.indexes[need.for_banks_with].banks.found(picked[need.for_banks_with])
+            other, rows = picked[need.series_named_in]
+            labels = other.labels.found(rows)
+        if need.for_banks_with:
+            other, rows = picked[need.for_banks_with]
+            if not len(rows):
+                first = last + 1
+            elif need.form != "series":
+                whose = other.banks.found(rows)
         if need.least_periods and in_force.register.periods_between(first, last) < need.least_periods // step:
             first = last + 1
             whose = frozenset()
         selections.append(Selection(need.form, first, last, whose, labels))
-        picked[need.form] = form_index.pick(selections[-1])
-        digests.append(form_index.digest(picked[need.form]))
+        form_index = in_force.indexes.covering(need.form, selections[-1:])
+        rows = form_index.pick(selections[-1])
+        picked[need.form] = form_index, rows
+        digests.append(form_index.digest(rows))
     return tuple(selections), digests
 
 

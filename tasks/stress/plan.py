@@ -10,9 +10,10 @@ from schemas.errors import AguanteError
 from schemas.marts.records import Periods
 from schemas.names import listing
 from schemas.tables import table_of
+from tasks.inputs.form_index import Selection
 from tasks.inputs.in_force import InForce
-from tasks.models.catalogue import in_display_order, with_followed
-from tasks.stress.jobs import ModelJob, jobs_of
+from tasks.models.catalogue import BY_NAME, in_display_order, with_followed
+from tasks.stress.jobs import ModelJob, fingerprints_of, jobs_of
 from tasks.stress.watchlist import WATCHLIST, watchlist_fingerprint
 from warehouse.closures import closed_periods
 from warehouse.connection import Connection, now
@@ -29,6 +30,10 @@ class PeriodPlan:
     run_id: str
     jobs: list[ModelJob]
     due: frozenset[str]
+
+    @property
+    def selections(self) -> set[Selection]:
+        return {selection for job in self.jobs for selection in job.selections}
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,9 @@ class Planner:
 
     @classmethod
     def of(cls, connection: Connection, in_force: InForce, started_at: datetime | None = None) -> "Planner":
-        return cls(in_force, read_stored(connection), closed_periods(connection), started_at or now())
+        return cls(
+            in_force, read_stored(connection), frozenset(closed_periods(connection)), started_at or now()
+        )
 
     def periods(self, first: str = "", last: str = "9999-12") -> list[str]:
         """Those that can be run: with bank data, or with results from data since withdrawn."""
@@ -66,13 +73,13 @@ class Planner:
     def plan(self, period: str, models: Collection[str], force: bool = False) -> PeriodPlan:
         """The models that have never run, are stale, or failed."""
         stored = self.stored.get(period, {})
-        jobs = jobs_of(period, self.in_force, models)
-        sound = {run.fingerprint for run in stored.values() if not run.failed and not force}
-        due = frozenset(job.model.name for job in jobs if job.fingerprint not in sound)
-        needed = with_followed(due, self.in_force.settings_history.at(period).settings)
-        return PeriodPlan(
-            period, new_run_id(self.started_at), [job for job in jobs if job.model.name in needed], due
-        )
+        settings = self.in_force.settings_history.at(period).settings
+        sound = {name: run.fingerprint for name, run in stored.items() if not run.failed and not force}
+        wanted = with_followed(models, settings)
+        current = fingerprints_of(period, self.in_force, wanted & sound.keys())
+        due = frozenset(name for name in wanted if name not in sound or current[name] != sound[name])
+        jobs = jobs_of(period, self.in_force, due) if due else []
+        return PeriodPlan(period, new_run_id(self.started_at), jobs, due)
 
     def needed(self, wanted: Mapping[str, Collection[str]], force: bool = False) -> list[PeriodPlan]:
         """Given each period's models, the plans that have anything to do. A closed period has none."""
@@ -81,9 +88,9 @@ class Planner:
 
     def stale(self, period: str) -> list[str]:
         stored = self.stored[period]
-        current = {run.fingerprint for run in stored.values()}
-        jobs = jobs_of(period, self.in_force, stored)
-        if models := {job.model.name for job in jobs if job.fingerprint not in current}:
+        known = {run.fingerprint for run in stored.values()}
+        current = fingerprints_of(period, self.in_force, stored.keys() & BY_NAME.keys())
+        if models := {name for name, fingerprint in current.items() if fingerprint not in known}:
             return in_display_order(models)
         return [WATCHLIST] if self._has_stale_watchlist(period) else []
 

@@ -30,7 +30,9 @@ def plan(
     """Finds the models that have never run, are stale or have failed, in the flow's chosen periods."""
     create_result_tables(connection, result_tables())
     planner = Planner.of(connection, in_force, started_at)
-    return planner, choose(planner)
+    agenda = choose(planner)
+    in_force.cache.save()
+    return planner, agenda
 
 
 @task(name="collect", task_run_name="collect {periods}", cache_policy=NO_CACHE, persist_result=False)

@@ -6,7 +6,7 @@ from operator import attrgetter
 import pandas as pd
 import pyarrow as pa
 
-from aguante import __version__
+from schemas.digests import digest
 from schemas.marts.base import ModelStatus
 from schemas.marts.watchlist import Watchlist
 from schemas.periods import last_day
@@ -17,11 +17,11 @@ from tasks.inputs.in_force import InForce
 from tasks.models.base.headlines import Signal
 from tasks.models.catalogue import BY_NAME, MODELS, in_display_order
 from tasks.stress.audit import audited
-from tasks.stress.jobs import digest
 from warehouse.connection import Connection
 from warehouse.results import ModelResults, ModelRun, read_results, read_stored
 
 WATCHLIST = "watchlist"
+VERSION = "0.3.0"  # as a model's
 
 
 def _always(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -44,12 +44,17 @@ SIGNALS = sorted(
 
 
 def watchlist_fingerprint(period: str, in_force: InForce, stored: Mapping[str, ModelRun]) -> str:
-    dated_settings = in_force.settings_history.at(period)
-    roster = in_force.rosters(period).current
-    runs = sorted((model, run.run_id) for model, run in stored.items() if model != WATCHLIST)
-    negative = in_force.negative_capital
-    broken = sorted(map(repr, negative[negative["period"] == period].itertuples(index=False)))
-    return digest([__version__, dated_settings.digest(("watchlist",)), roster.digest, repr(runs), *broken])
+    runs = repr(sorted((model, run.run_id) for model, run in stored.items() if model != WATCHLIST))
+
+    def worked_out() -> str:
+        settings = in_force.settings_history.at(period).digest(("watchlist",))
+        negative = in_force.negative_capital
+        broken = sorted(map(repr, negative[negative["period"] == period].itertuples(index=False)))
+        return digest([VERSION, settings, in_force.rosters(period).current.digest, runs, *broken])
+
+    return in_force.cache.memo(
+        WATCHLIST, period, digest([in_force.stamp(period), VERSION, runs]), str, worked_out
+    )
 
 
 def watchlists(connection: Connection, in_force: InForce, runs: Mapping[str, str]) -> list[ModelResults]:

@@ -19,6 +19,7 @@ from schemas.names import nearest
 from tasks.text.language import Language
 
 Text = str | Message  # a name, which is the same in any language, or words
+MOST_LISTED = 8
 _ENGLISH = Language("en")
 
 
@@ -31,7 +32,7 @@ def joined(messages: Iterable[Message]) -> Message:
     return reduce(operator.add, messages)
 
 
-def listed(names: Iterable[object], most: int = 8) -> list[object] | Message:
+def listed(names: Iterable[object], most: int = MOST_LISTED) -> list[object] | Message:
     every = list(names)
     return every if len(every) <= most else message("common.more", names=every[:most], more=len(every) - most)
 

@@ -42,7 +42,7 @@ def omissions(filings: Filings, tracks: Sequence[Track]) -> Iterator[Doubt]:
         if not len(at):
             continue
         is_lost = track.is_material(track.value[at], filings.size[track.filing[at]])
-        is_lost &= _is_the_banks_own(filings, track, at)
+        is_lost &= _is_the_banks_own(filings, track, at, due)
         if track.followed.labels and track.form.name != "balance":
             is_lost &= stated[track.form.name][due]
         if track.followed.turn_over:
@@ -83,10 +83,13 @@ def _missed(filings: Filings, track: Track, among: Positions) -> tuple[Positions
     return at[is_missed], due[is_missed]
 
 
-def _is_the_banks_own(filings: Filings, track: Track, at: Positions) -> Flags:
+def _is_the_banks_own(filings: Filings, track: Track, at: Positions, due: Positions) -> Flags:
     """Where most banks lose a bulletin's figure at once, the bulletin has changed, or is not loaded."""
     cell = pd.factorize(track.label << 16 | filings.month[track.filing])[0]
-    losing, having = np.bincount(cell[at])[cell[at]], np.bincount(cell)[cell[at]]
+    having = np.bincount(cell)[cell[at]]
+    losses = cell[at] << 16 | filings.month[due]
+    ordered = np.sort(losses)
+    losing = ordered.searchsorted(losses, "right") - ordered.searchsorted(cell[at] << 16)  # by then
     is_rare = 2 * losing <= having
     if track.form.name == "ratios":  # typed, or read from a bulletin
         return is_rare | (losing <= _FEW_BANKS)

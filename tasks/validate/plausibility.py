@@ -129,12 +129,19 @@ def _slips(name: str) -> Iterator[tuple[str, tuple[str, ...]]]:
 
 
 def implausible(
-    forms: Mapping[str, pd.DataFrame], line_kinds: Mapping[str, str] | None = None
+    forms: Mapping[str, pd.DataFrame], line_kinds: Mapping[str, str] | None = None, since: int = 0
 ) -> list[Finding]:
-    """What takes several rows to see. `line_kinds` has the kind of each liquidity line."""
+    """What takes several rows to see. `line_kinds` has the kind of each liquidity line.
+
+    The months before `since` are only history.
+    """
     filings = Filings.of(forms)
-    findings = filings.findings(contradictions(filings, line_kinds or {}))
+    kinds = [contradictions(filings, line_kinds or {})]
     if len(filings) > len(filings.banks):
         tracks = tracks_of(filings)
-        findings += filings.findings(jumps(filings, tracks)) + filings.findings(omissions(filings, tracks))
-    return findings
+        kinds += [jumps(filings, tracks), omissions(filings, tracks)]
+    return [
+        finding
+        for doubts in kinds
+        for finding in filings.findings(doubt for doubt in doubts if filings.month[doubt.filing] >= since)
+    ]

@@ -2,12 +2,16 @@
 
 import getpass
 
+from tasks.models.catalogue import MODELS
 from tests.flows.systems import liquidity, ratios, results
 
 
 def upgrade(monkeypatch):
-    for module in ("tasks.stress.jobs", "tasks.store.results", "tasks.stress.watchlist"):
-        monkeypatch.setattr(f"{module}.__version__", "99.0")
+    """To a release that changes every model."""
+    monkeypatch.setattr("tasks.store.results.__version__", "99.0")
+    monkeypatch.setattr("tasks.stress.watchlist.VERSION", "99.0")
+    for model in MODELS:
+        monkeypatch.setitem(vars(model), "version", "99.0")
 
 
 def test_a_closed_period_changes_for_nothing_until_it_is_reopened(space, monkeypatch):

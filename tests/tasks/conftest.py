@@ -13,7 +13,7 @@ from tasks.stress.jobs import jobs_of
 from tasks.stress.runner import run_model
 from tasks.stress.watchlist import fired_by
 from tests.flows.systems import filled
-from tests.spaces import Space
+from tests.spaces import Space, whole
 from warehouse.loading import findings_frame
 from warehouse.migrate import open_warehouse
 from warehouse.workspace import Workspace
@@ -30,7 +30,7 @@ class Study(Space):
         settings_history = read_settings(workspace.settings_file)
         with open_warehouse(workspace) as connection:
             ingest_inbox(connection, settings_history, workspace)
-            return read_in_force(connection, settings_history)
+            return whole(read_in_force(connection, settings_history))
 
     def run(self, *models, period=None, fails=False):
         """By default, every model. Returns all that they said, in findings and reasons."""

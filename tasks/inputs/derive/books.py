@@ -19,7 +19,7 @@ from warehouse.accounts import AccountsInForce
 
 EVERY_ROW = "*"  # the label of a total that is dealt out among a form's rows
 _ROUNDING = 1e-9  # of total assets
-_MOST_ALONE = 10  # filings of one file that each get a finding of their own
+_MOST_ALONE = 10  # filings of one file and period that each get a finding of their own
 
 
 @dataclass(frozen=True)
@@ -89,19 +89,20 @@ class Books:
         return self.filings[["period", "bank"]].merge(rows, how="left")
 
     def warn(self, concerned: ArrayLike, problem: Message) -> None:
-        """One finding a filing or, where a file has many, one for each of its periods."""
-        for file, of_file in self.filings[concerned].groupby("file", sort=False):
-            together = ["period"] if len(of_file) > _MOST_ALONE else ["period", "bank"]
-            for (period, *_), banks in of_file.groupby(together)["bank"]:
-                if len(banks) == 1:
-                    bank = banks.iloc[0]
-                    which = message("inputs.of_filing", bank=bank, period=period)
-                else:
-                    bank = None
-                    which = message(
-                        "inputs.of_filings", n=len(banks), banks=listed(sorted(banks)), period=period
-                    )
-                self.findings.append(Finding("warning", problem.about(which), file, bank=bank, period=period))
+        """One finding a filing or, where a file has many in a period, one for them all."""
+        for (file, period), banks in self.filings[concerned].groupby(["file", "period"], sort=False)["bank"]:
+            whose: dict[str | None, Message]
+            if len(banks) > _MOST_ALONE:
+                names = listed(sorted(banks))
+                whose = {None: message("inputs.of_filings", n=len(banks), banks=names, period=period)}
+            else:
+                whose = {
+                    bank: message("inputs.of_filing", bank=bank, period=period) for bank in sorted(banks)
+                }
+            self.findings += [
+                Finding("warning", problem.about(which), file, bank=bank, period=period)
+                for bank, which in whose.items()
+            ]
 
 
 def books_of(accounts: Iterable[AccountsInForce], settings_history: SettingsHistory) -> Iterator[Books]:

@@ -1,6 +1,7 @@
 """Laying derived rows under the filed ones. A filed figure always beats a derived one."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from tasks.inputs.derive.formulas import derive_ratios
 from tasks.inputs.derive.liquidity import derive_liquidity
 from tasks.inputs.derive.loans import derive_loans
 from tasks.inputs.derive.securities import derive_securities
-from tasks.inputs.derive.unmatched import unmatched_findings
+from tasks.inputs.derive.unmatched import Gap, gaps_in, unmatched_findings
 from tasks.inputs.derive.weighted_assets import ITEM, implied_assets, weighted_assets
 from tasks.text.messages import message
 from warehouse.accounts import AccountsInForce
@@ -22,17 +23,32 @@ from warehouse.accounts import AccountsInForce
 Derivation = Callable[[Books], list[pd.DataFrame]]
 
 
+@dataclass(frozen=True)
+class Derived:
+    """`forms` has each that was filed, with the columns `basis` and `derived`."""
+
+    forms: dict[str, pd.DataFrame]
+    findings: list[Finding]
+    gaps: list[Gap]
+
+    @property
+    def all_findings(self) -> list[Finding]:
+        return self.findings + unmatched_findings(self.gaps)
+
+
 def with_derived(
-    filed: Mapping[str, pd.DataFrame], accounts: Sequence[AccountsInForce], settings_history: SettingsHistory
-) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
-    """Every form of `filed`, with the columns `basis` and `derived`."""
+    filed: Mapping[str, pd.DataFrame],
+    accounts: Sequence[AccountsInForce],
+    settings_history: SettingsHistory,
+    other_ratios: Sequence[pd.DataFrame] = (),
+) -> Derived:
+    """`other_ratios` are the capital ratios in force of other periods, which a chart may fall back on."""
     every_books = list(books_of(accounts, settings_history))
-    derived = derive(every_books, filed)
+    derived = derive(every_books, filed, other_ratios) if every_books else {}
     findings = [finding for books in every_books for finding in books.findings]
-    findings += unmatched_findings(every_books)
     findings += _without_a_chart(accounts, settings_history)
     forms = {name: _laid_under(FORMS[name], rows, derived.get(name, [])) for name, rows in filed.items()}
-    return forms, findings
+    return Derived(forms, findings, gaps_in(every_books))
 
 
 def _without_a_chart(
@@ -49,7 +65,9 @@ def _without_a_chart(
         yield from (Finding("warning", note, period=period) for period in of_chart.filings["period"].unique())
 
 
-def derive(every_books: Sequence[Books], filed: Mapping[str, pd.DataFrame]) -> dict[str, list[pd.DataFrame]]:
+def derive(
+    every_books: Sequence[Books], filed: Mapping[str, pd.DataFrame], other_ratios: Sequence[pd.DataFrame] = ()
+) -> dict[str, list[pd.DataFrame]]:
     """Ratios and capital come first, since another chart's accounts may need them."""
 
     def of_each(derivation: Derivation) -> list[pd.DataFrame]:
@@ -65,7 +83,7 @@ def derive(every_books: Sequence[Books], filed: Mapping[str, pd.DataFrame]) -> d
 
     ratios = of_each(derive_ratios)
     npl_ratios = in_force("ratios", ratios, "ratio", "npl_ratio")
-    capital_ratios = in_force("ratios", ratios, "ratio", "capital_ratio")
+    capital_ratios = pd.concat([in_force("ratios", ratios, "ratio", "capital_ratio"), *other_ratios])
     balance = of_each(derive_balance)
     capital = in_force("balance", balance, "item", "regulatory_capital")
 

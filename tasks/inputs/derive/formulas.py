@@ -15,10 +15,13 @@ def derive_ratios(books: Books) -> list[pd.DataFrame]:
     tables = []
     for name, formula in books.chart.ratios.items():
         value, basis = evaluated(books, "ratios", name, formula)
-        if name == "capital_ratio" and (known := value[~np.isnan(value)]).size:
+        if name == "capital_ratio":
             is_unlikely = ((value > 0) & (value < _LOWEST)) | (value > _HIGHEST)
-            is_usual = _LOWEST <= np.median(known) <= _HIGHEST
-            books.warn(is_unlikely & (not is_usual), message("inputs.ratio_out_of_scale"))
+            median = pd.Series(value).groupby(books.filings["period"].to_numpy()).transform("median")
+            books.warn(
+                is_unlikely & ~median.between(_LOWEST, _HIGHEST).to_numpy(),
+                message("inputs.ratio_out_of_scale"),
+            )
         tables.append(books.rows(~np.isnan(value), {"ratio": name, "value": value, "basis": basis}))
     return tables
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,39 +14,52 @@ from tasks.text.messages import listed, message
 
 
 @dataclass
-class _Gap:
-    """The accounts that one key of a chart lacks, and where."""
+class Gap:
+    """The accounts that one key of a chart lacks in a period, for some `banks` and not for the `others`."""
 
+    period: str
+    layout: str | None
+    key: str
+    is_lost: bool
     accounts: set[str] = field(default_factory=set)
-    periods: set[str] = field(default_factory=set)
     banks: set[str] = field(default_factory=set)
+    others: set[str] = field(default_factory=set)
 
 
-def unmatched_findings(every_books: Iterable[Books]) -> list[Finding]:
-    """One for each chart and key, under the last period concerned."""
-    gaps: dict[tuple[str | None, str, bool], _Gap] = defaultdict(_Gap)
+def gaps_in(every_books: Iterable[Books]) -> list[Gap]:
+    gaps: dict[tuple[str, str | None, str, bool], Gap] = {}
     filers: dict[tuple[str | None, str], set[str]] = defaultdict(set)  # by layout and period
     for books in every_books:
-        for period, of_period in books.filings.groupby("period")["bank"]:
-            filers[books.layout, period].update(of_period.tolist())
+        for period, banks in books.filings.groupby("period")["bank"]:
+            filers[books.layout, period].update(banks.tolist())
         for key, is_lost, account, concerned in _unmatched(books):
-            gap = gaps[books.layout, key, is_lost]
-            gap.accounts.add(account)
-            gap.periods.update(books.filings["period"][concerned].unique())
-            gap.banks.update(books.filings["bank"][concerned].unique())
+            for period, banks in books.filings[concerned].groupby("period")["bank"]:
+                which = (period, books.layout, key, is_lost)
+                gap = gaps.setdefault(which, Gap(*which))
+                gap.accounts.add(account)
+                gap.banks.update(banks.tolist())
+    return [replace(gap, others=filers[gap.layout, gap.period] - gap.banks) for gap in gaps.values()]
+
+
+def unmatched_findings(every_gap: Iterable[Gap]) -> list[Finding]:
+    """One for each chart and key, under the last period concerned."""
+    by_key = defaultdict(list)
+    for gap in every_gap:
+        by_key[gap.layout, gap.key, gap.is_lost].append(gap)
     findings = []
-    for (layout, key, is_lost), gap in gaps.items():
-        months = sorted(gap.periods)
-        names = listed(f'"{account}"' for account in sorted(gap.accounts))
+    for (layout, key, is_lost), gaps in by_key.items():
+        months = sorted(gap.period for gap in gaps)
+        banks = set().union(*(gap.banks for gap in gaps))
+        names = listed(f'"{account}"' for account in sorted(set().union(*(gap.accounts for gap in gaps))))
         setting = f"accounts.{key}"
-        if all(filers[layout, month] <= gap.banks for month in months):
+        if all(gap.others <= banks for gap in gaps):
             note = message("inputs.unmatched", setting=setting, accounts=names, periods=listed(months))
         else:  # the others follow another variant of the chart
             note = message(
                 "inputs.unmatched_in_some",
                 setting=setting,
                 accounts=names,
-                banks=listed(sorted(gap.banks)),
+                banks=listed(sorted(banks)),
                 periods=listed(months),
             )
         note += message("inputs.unmatched_is_lost") if is_lost else message("inputs.unmatched_is_zero")

@@ -49,6 +49,8 @@ class Model(Generic[View]):
     `run` returns its marts' rows without period, date and run_id, or nothing if no bank is left. It may run
     any of its `steps`, each as a task of that name. It comes `after` other models: always, or only where
     `follows_if` says so. One that `includes_delisted` banks also answers for those whose prices have stopped.
+
+    Its `version` is the release in which its results last changed. Raising it makes the stored ones stale.
     """
 
     name: str
@@ -63,6 +65,7 @@ class Model(Generic[View]):
     after: tuple["Model[Any]", ...] = ()
     follows_if: Callable[[Settings], bool] | None = None
     includes_delisted: bool = False
+    version: str = "0.3.0"
 
     def needs(self, settings: Settings) -> tuple[Need, ...]:
         return self.reads(settings) if callable(self.reads) else self.reads

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array, eye_array
 
-from aguante.fund import cascade
+from aguante.fund import sparse_cascade
 from schemas.marts.fund import Contagion
 from schemas.marts.solvency import Solvency
 from schemas.settings.sections import Settings
@@ -32,30 +33,33 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
         note = message("contagion.no_capital", banks=listed(unknown, most=40))
         log.note("warning", note)
     names = pd.Index([*banks, *unknown])
-    exposure = np.zeros((len(names), len(names)))
-    exposure[names.get_indexer(loans["lender"]), names.get_indexer(loans["borrower"])] = loans["amount"]
+    parties = (names.get_indexer(loans["lender"]), names.get_indexer(loans["borrower"]))
+    exposure = csr_array((loans["amount"].to_numpy(float), parties), (len(names), len(names)))
 
     entities = Entities.of(inputs.roster, banks)
     lgd = inputs.settings.contagion.lgd
     tables = []
 
     def add(
-        kind: str, triggers: pd.Index, starts: np.ndarray, capital: pd.Series, estimated: pd.Series
+        kind: str,
+        triggers: pd.Index,
+        starts: np.ndarray | csr_array,
+        capital: pd.Series,
+        estimated: pd.Series,
     ) -> None:
         known = capital.reindex(names).to_numpy(float)
-        loss, rounds = cascade(exposure, known, starts, lgd)
-        case, bank = np.nonzero(((loss > 0) | (rounds >= 0)) & ~np.isnan(known))
-        failed = rounds >= 0
+        hits = sparse_cascade(exposure, known, starts, lgd)
         # A loss rests on an estimate if the capital of any bank that went down after the start does.
         is_guess = estimated.reindex(names, fill_value=False).to_numpy(bool)
-        spread = (rounds >= (kind == "bank")) @ is_guess
+        spread = hits.case[(hits.round >= (kind == "bank")) & is_guess[hits.bank]]
+        case, bank, loss, failed_in = (column[~np.isnan(known[hits.bank])] for column in hits)
         columns = {
-            "basis": np.where(is_guess[bank] | spread[case], "estimated", "filed"),
+            "basis": np.where(is_guess[bank] | np.isin(case, spread), "estimated", "filed"),
             "trigger_kind": kind,
             "trigger": triggers[case],
-            "loss": loss[case, bank],
-            "failed": failed[case, bank],
-            "failed_in_round": np.where(failed, rounds, np.nan)[case, bank],
+            "loss": loss,
+            "failed": failed_in >= 0,
+            "failed_in_round": np.where(failed_in >= 0, failed_in, np.nan),
         }
         tables.append(entities.rows_at(is_guess, bank, columns))
 
@@ -66,7 +70,7 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     add(
         "bank",
         names[is_trigger],
-        np.eye(len(names), dtype=bool)[is_trigger],
+        eye_array(len(names), format="csr")[np.flatnonzero(is_trigger)],
         capital,
         inputs.estimated(banks, "balance"),
     )

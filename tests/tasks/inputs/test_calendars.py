@@ -1,5 +1,7 @@
 """Who is expected, missing, late or ended in each period."""
 
+from types import SimpleNamespace
+
 import pandas as pd
 import pytest
 from hypothesis import given, settings
@@ -8,9 +10,8 @@ from hypothesis import strategies as st
 from schemas.periods import latest_due, shift
 from schemas.settings.history import settings_history_of
 from tasks.inputs.bank_register import BankRegister
-from tasks.inputs.in_force import InForce
 from tasks.models.catalogue import BY_NAME
-from tasks.publish.absences import absences
+from tasks.publish.absences import Absent, absences
 from tasks.stress.jobs import jobs_of
 from tasks.stress.plan import Planner
 from tasks.text.bank_labels import BankLabels
@@ -45,8 +46,8 @@ def missing(banks):
 
 
 def findings(banks, period):
-    in_force = InForce(banks.settings_history, banks, {}, [])
-    return [finding.message for finding in absences(in_force, period, BankLabels(banks.bank_list()))]
+    absent = Absent.of(banks, banks.rosters(period).current, period)
+    return [finding.message for finding in absences(absent, BankLabels(banks.bank_list()))]
 
 
 def test_a_bank_stays_missing_until_it_files_or_ends():
@@ -85,7 +86,7 @@ def test_a_frequency_holds_from_its_period():
 def test_a_quarterly_system_backfills_its_quarter_ends_although_prices_are_daily():
     prices = [(shift("2023-12", month), "A", None, "prices") for month in range(5)]
     banks = register(("2023-12", "AB"), ("2024-03", "A"), *prices, frequency="quarterly")
-    planner = Planner(InForce(banks.settings_history, banks, {}, []), {}, frozenset(), None)
+    planner = Planner(SimpleNamespace(register=banks), {}, frozenset(), None)
     assert planner.calendar("2023-01", "2024-12") == ["2023-12", "2024-03"]
     assert missing(banks) == {"2024-03": "B", "2024-04": "B"}
 

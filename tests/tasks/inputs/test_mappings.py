@@ -48,9 +48,9 @@ def blank_forms(new_study):
 
 
 class Derived:
-    def __init__(self, forms, findings):
-        self.forms = forms
-        self.said = [finding.message.text for finding in findings]
+    def __init__(self, derived):
+        self.forms = derived.forms
+        self.said = [finding.message.text for finding in derived.all_findings]
 
     def item(self, name, column="amount"):
         rows = self.forms["balance"].query("item == @name and period == '2024-06'")
@@ -71,7 +71,7 @@ def derive(blank_forms):
             file_id=9, file="r.csv"
         )
         forms = blank_forms | {"ratios": filed.reindex(columns=blank.columns).astype(blank.dtypes)}
-        return Derived(*with_derived(forms, [of_chart(filings)], history(chart)))
+        return Derived(with_derived(forms, [of_chart(filings)], history(chart)))
 
     return derived
 
@@ -261,7 +261,7 @@ def test_where_charts_overlap_a_filed_figure_wins_then_the_packs_then_the_later_
         of_chart({"A": {"X": 3}}, "late", 3),
         of_chart({"A": {"X": 2}}, "early", 2),
     ]
-    result = Derived(*with_derived(blank_forms, accounts, history(pack, early=layout, late=layout)))
+    result = Derived(with_derived(blank_forms, accounts, history(pack, early=layout, late=layout)))
     assert [result.item(name)["A"] for name in ("total_assets", "cash", "deposits")] == [1, 3, 3]
     assert result.loans("A", "gross") == {"all": 1}
 
@@ -318,7 +318,7 @@ def test_every_example_in_the_manual_is_a_mapping(blank_forms):
     filing = {"11": 20, "13": 10, "1401": 66, "1425": 6, "1499": -2, "2101": 90, "3": 10}
     for example in [*others, first]:
         documented = settings_history_of(overlay(first, example))
-        result = Derived(*with_derived(blank_forms, [of_chart({"A": filing})], documented))
+        result = Derived(with_derived(blank_forms, [of_chart({"A": filing})], documented))
         assert result.item("equity") == {"A": 10}
     assert result.item("risk_weighted_assets") == {"A": 0.2 * 10 + 70}
     assert result.loans("A", "gross") == {"all": 72}

@@ -14,13 +14,13 @@ from schemas.forms import FORMS
 from schemas.settings.history import read_settings
 from tasks.inputs.in_force import read_in_force
 from tasks.models.catalogue import BY_NAME
-from tasks.publish.absences import absences
-from tasks.publish.record_marts import records_of
+from tasks.publish.record_marts import findings_in_force
 from tasks.setup.simulation.forms import simulated_forms
 from tasks.stress.jobs import jobs_of
 from tasks.stress.runner import run_model
-from tasks.text.bank_labels import BankLabels
+from tests.spaces import whole
 from warehouse.migrate import open_warehouse
+from warehouse.records import FINDINGS_SQL
 from warehouse.workspace import Workspace
 
 PERIOD = "2024-12"
@@ -73,10 +73,11 @@ def outcome(study):
     study.in_force()
     workspace = Workspace(study.root)
     with open_warehouse(workspace) as connection:
-        in_force = read_in_force(connection, read_settings(workspace.settings_file))
-        found = records_of(connection, in_force)["findings"]
+        in_force = whole(read_in_force(connection, read_settings(workspace.settings_file)))
+        later = findings_in_force(in_force, in_force.register.bank_list(), [PERIOD])
+        found = pd.concat([connection.execute(FINDINGS_SQL).df(), later])
     told = set(found.loc[found["severity"] != "info", ["bank", "message"]].itertuples(index=False, name=None))
-    findings = list(absences(in_force, PERIOD, BankLabels(in_force.register.bank_list())))
+    findings = []
     headlines, outcomes = {}, {}
     for job in jobs_of(PERIOD, in_force, MODELS):
         results, outcomes[job.model.name] = run_model(job, in_force.indexes, "run", outcomes)
