@@ -17,7 +17,10 @@ from warehouse.workspace import Workspace
 
 
 def quarterly(folder: Path, banks: int, quarters: int) -> Workspace:
-    """Copies of the demo's banks, each of its own size, that file every form. Twelve are listed."""
+    """Copies of the demo's banks, each of its own size, that file every form.
+
+    Only the first twelve are listed, and have trading positions.
+    """
     workspace = create_workspace(folder / f"{banks}-banks-{quarters}-quarters", "basel")
     fill(workspace, months=2)
     for path in workspace.inbox.iterdir():
@@ -29,7 +32,8 @@ def quarterly(folder: Path, banks: int, quarters: int) -> Workspace:
     for name, rows in simulated_forms(months=3 * (quarters + 1)).items():
         if name in MONTHLY_FORMS:
             for period, of_period in rows[rows["period"].str[5:].astype(int) % 3 == 0].groupby("period"):
-                _write(workspace, f"{name}-{period}", period, _copies(name, of_period, sizes))
+                filed = of_period if name == "positions" else _copies(name, of_period, sizes)
+                _write(workspace, f"{name}-{period}", period, filed)
         elif name == "banks":
             _write(workspace, name, "", _copies(name, rows, sizes))
         else:

@@ -104,7 +104,7 @@ class BankNames:
         )
         spelling = bare if is_footnote else spelling
         key = name_key(spelling)
-        return self._by_key.get(key) or self._by_core.get(self._core(spelling), key)
+        return self._by_key.get(key) or self._by_core.get(self._core(spelling), key) if self._by_key else key
 
     def _claimed_with(self, alias: str) -> set[str]:
         """An alias brings the pack's bank of that name, unless earlier claims have parted the two."""

@@ -4,7 +4,9 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
+_REMEMBERED = 100_000  # texts: each file names the same banks again
 _FOOTNOTE_MARKS = re.compile(
     r"(?<=[\w.)!%])(\s?(\((\d|\*+)\)|\*++/?|\d/|[¹²³⁴⁵⁶⁷⁸⁹]+/?)|\s(\d\d|[a-z])/){1,4}$"
 )
@@ -16,6 +18,7 @@ def unmarked(text: str) -> str:
     return text[:-40] + _FOOTNOTE_MARKS.sub("", text[-40:]) if text.endswith(tuple(")*/¹²³⁴⁵⁶⁷⁸⁹")) else text
 
 
+@lru_cache(_REMEMBERED)
 def plain(text: str) -> str:
     """Lower case, without accents or invisible marks, with single spaces."""
     letters = unicodedata.normalize("NFKD", text.casefold())
@@ -33,6 +36,7 @@ def series_key(name: str) -> str:
     return name_key(name).replace("_", "")
 
 
+@lru_cache(_REMEMBERED)
 def slug(text: str) -> str:
     """`Activos Totales` as `activos_totales`."""
     return re.sub(r"[\W_]+", "_", plain(text)).strip("_")

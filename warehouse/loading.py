@@ -1,7 +1,7 @@
-"""Appending a file's filings to the warehouse, in one transaction."""
+"""Appending files' filings to the warehouse, in one transaction."""
 
-from collections.abc import Sequence
-from dataclasses import astuple, dataclass, fields, replace
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import asdict, astuple, dataclass, fields, replace
 from datetime import datetime
 from functools import cached_property
 
@@ -11,8 +11,12 @@ from numpy.typing import NDArray
 
 from schemas.findings import Finding
 from schemas.forms import Form
-from warehouse.connection import Connection, append, next_number, now, transaction, value
-from warehouse.in_force import WarehouseVersion, standing_loads_sql
+from warehouse.connection import Connection, append, literal, next_number, now, transaction, value
+from warehouse.in_force import WarehouseVersion, retracted_sql, standing_loads_sql
+
+_Numbers = NDArray[np.int64]
+_STANDING = standing_loads_sql(WarehouseVersion())
+_FILE_COLUMNS = ["file_id", "name", "checksum", "options", "replaces", "path", "modified_at", "is_patch"]
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,20 @@ class StoredFile:
     layouts_checksum: str | None = None
     layout: str | None = None
     layout_checksum: str | None = None
+    is_retracted: bool = False
+    is_stored: bool = False  # whether it has any filing that loaded
+    has_later_version: bool = False
+
+
+@dataclass(frozen=True)
+class Load:
+    """`forms` is None for a file that could not be read. `withdrawn` are filings of its earlier versions."""
+
+    file: StoredFile
+    attempt: Attempt
+    forms: Sequence[str] | None
+    findings: Sequence[Finding]
+    withdrawn: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -61,6 +79,7 @@ class Filed:
 
     `rows` has the form's columns as filed, `sheet`, `row`, and `owner`: the bank or series that its subject
     means. A layout's also have `kind_of_bank`. `rejected` has `period`, `owner`, `subject` and `row_count`.
+    Where several files load together, each row has the number of its `load`.
     """
 
     form: Form
@@ -82,9 +101,24 @@ class Filed:
         """Each filing's first row."""
         return self.rows[np.diff(np.maximum.accumulate(self.numbers), prepend=-1) > 0]
 
+    @cached_property
+    def checksums(self) -> list[str]:
+        """Of each filing's rows, whatever their order."""
+        content = self.rows[[name for name in self.form.table.column_names if name != self.form.subject]]
+        sums = np.zeros(len(self.firsts), np.uint64)
+        np.add.at(sums, self.numbers, pd.util.hash_pandas_object(content, index=False).to_numpy())
+        return [f"{checksum:016x}" for checksum in sums.tolist()]
+
+    def among(self, filings: pd.DataFrame) -> NDArray[np.bool_]:
+        """Whether each row is of one of these filings."""
+        own, wanted = (pd.MultiIndex.from_frame(rows[self.filing_key]) for rows in (self.firsts, filings))
+        return own.isin(wanted)[self.numbers]
+
     def rejecting(self, filings: pd.DataFrame) -> "Filed":
         key = self.filing_key
-        is_rejected = pd.MultiIndex.from_frame(self.rows[key]).isin(pd.MultiIndex.from_frame(filings[key]))
+        if filings.empty:
+            return self
+        is_rejected = self.among(filings)
         rejected = (
             self.rows[is_rejected]
             .groupby(key, as_index=False)[self.form.subject]
@@ -97,20 +131,32 @@ class Filed:
         )
 
 
-def readings_of(connection: Connection, checksum: str) -> list[StoredFile]:
-    """The readings in force of these bytes, oldest first."""
+def read_readings(connection: Connection, checksums: Collection[str] | None = None) -> list[StoredFile]:
+    """The readings in force of the files with these bytes, or of all, oldest first."""
+    chosen = "true" if checksums is None else f"checksum IN ({', '.join(map(literal, checksums))})"
     rows = connection.execute(
-        """
+        f"""
+        WITH chosen AS MATERIALIZED (FROM files WHERE {chosen}),
+        of_loads AS (
+            SELECT load_id, bool_or(status = 'rejected') AS rejects,
+                   bool_or(status = 'loaded' AND NOT incidental) AS stores
+            FROM filings SEMI JOIN chosen USING (file_id) GROUP BY load_id
+        )
         SELECT file_id, name, checksum, options, replaces, path, modified_at, is_patch, settings_checksum,
-               unreadable OR load_id IN (SELECT load_id FROM filings WHERE status = 'rejected'), unreadable,
-               layouts_checksum,
-               arg_max(layout, load_id) OVER file, arg_max(layout_checksum, load_id) OVER file
-        FROM files JOIN loads USING (file_id)
-        WHERE checksum = ? AND file_id NOT IN (SELECT replaces FROM files WHERE replaces IS NOT NULL)
+               unreadable OR coalesce(rejects, false), unreadable, layouts_checksum,
+               arg_max(layout, load_id) OVER file, arg_max(layout_checksum, load_id) OVER file,
+               file_id IN ({retracted_sql(WarehouseVersion())}),
+               bool_or(coalesce(stores, false) AND load_id IN (SELECT load_id FROM ({_STANDING}))) OVER file,
+               EXISTS (
+                   FROM files AS later
+                   WHERE coalesce(later.path, later.name) = coalesce(chosen.path, chosen.name)
+                   AND later.file_id > chosen.file_id AND later.checksum <> chosen.checksum
+               )
+        FROM chosen JOIN loads USING (file_id) LEFT JOIN of_loads USING (load_id)
+        WHERE file_id NOT IN (SELECT replaces FROM files WHERE replaces IS NOT NULL)
         WINDOW file AS (PARTITION BY file_id) QUALIFY load_id = max(load_id) OVER file
         ORDER BY file_id
-        """,
-        [checksum],
+        """
     ).fetchall()
     return [StoredFile(*row) for row in rows]
 
@@ -123,7 +169,7 @@ def filings_of(connection: Connection, file_id: int) -> pd.DataFrame:
     """Every filing that the file's standing loads have met: form, period, subject, status, incidental."""
     sql = f"""
         SELECT DISTINCT form, period, subject, status, incidental FROM filings
-        SEMI JOIN ({standing_loads_sql(WarehouseVersion())}) USING (load_id) WHERE file_id = ?
+        SEMI JOIN ({_STANDING}) USING (load_id) WHERE file_id = ?
     """
     return connection.execute(sql, [file_id]).df()
 
@@ -154,33 +200,44 @@ def earlier_filers(connection: Connection, form: Form, before: int) -> list[str]
     return [owner for (owner,) in connection.execute(sql, [form.name, before]).fetchall()]
 
 
-def store_load(
+def store_loads(
     connection: Connection,
-    file: StoredFile,
-    filed: Sequence[Filed] | None,
-    findings: Sequence[Finding],
-    attempt: Attempt,
-    withdrawn: Sequence[int] = (),
+    loads: Sequence[Load],
+    filed: Sequence[Filed],
+    spellings: Iterable[str] | None = None,
 ) -> None:
-    """`filed` is None for a file that could not be read. `withdrawn` are filings of its earlier versions."""
+    """By default, the banks' `spellings` arrive in the order of `filed`."""
     with transaction(connection):
-        if file.file_id == next_file_id(connection):
-            row: list[object] = [file.file_id, file.name, file.checksum, file.options, file.replaces]
-            row += [file.path, file.modified_at, file.is_patch]
-            connection.execute("INSERT INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
-        load_id = next_number(connection, "loads", "load_id")
-        forms = (
-            ",".join(form_filed.form.name for form_filed in filed or () if not form_filed.incidental) or None
+        new_file_id = next_file_id(connection)
+        files = [
+            astuple(load.file)[: len(_FILE_COLUMNS)] for load in loads if load.file.file_id >= new_file_id
+        ]
+        append(connection, "files", pd.DataFrame(files, columns=_FILE_COLUMNS, dtype=object))
+        load_ids = next_number(connection, "loads", "load_id") + np.arange(len(loads))
+        append(connection, "loads", pd.DataFrame(map(_load_row, loads)).assign(load_id=load_ids))
+        _store_spellings(connection, _spellings_in(filed) if spellings is None else spellings)
+        file_ids = np.array([load.file.file_id for load in loads])
+        for form_filed in filed:
+            _store_accepted(connection, form_filed, load_ids, file_ids)
+            _store_rejected(connection, form_filed, load_ids[0], file_ids[0])
+        findings = findings_frame([finding for load in loads for finding in load.findings]).reset_index()
+        append(
+            connection,
+            "findings",
+            findings.assign(load_id=load_ids.repeat([len(load.findings) for load in loads])),
         )
-        row = [load_id, file.file_id, now(), attempt.settings_checksum, forms, filed is None]
-        row += [attempt.layouts_checksum, attempt.rereads, *astuple(attempt.used)]
-        connection.execute(f"INSERT INTO loads VALUES ({', '.join('?' * len(row))})", row)
-        for form_filed in filed or ():
-            _store_spellings(connection, form_filed)
-            _store_accepted(connection, form_filed, load_id, file.file_id)
-            _store_rejected(connection, form_filed, load_id, file.file_id)
-        append(connection, "findings", findings_frame(findings).reset_index().assign(load_id=load_id))
-        append(connection, "withdrawals", pd.DataFrame({"load_id": load_id, "filing_id": withdrawn}))
+        for load_id, load in zip(load_ids, loads, strict=True):
+            if load.withdrawn:
+                append(
+                    connection, "withdrawals", pd.DataFrame({"load_id": load_id, "filing_id": load.withdrawn})
+                )
+
+
+def _load_row(load: Load) -> dict[str, object]:
+    attempt = asdict(load.attempt)
+    used = attempt.pop("used")
+    about = {"file_id": load.file.file_id, "loaded_at": now(), "form": ",".join(load.forms or ()) or None}
+    return about | attempt | used | {"unreadable": load.forms is None}
 
 
 def add_findings(connection: Connection, file_id: int, findings: Sequence[Finding]) -> None:
@@ -199,36 +256,36 @@ def findings_frame(findings: Sequence[Finding]) -> pd.DataFrame:
     return frame.astype(dict.fromkeys(frame, "str") | {"row": "Int64"}).rename_axis("position")
 
 
-def _store_spellings(connection: Connection, filed: Filed) -> None:
-    if not filed.form.bank_columns:
-        return
-    columns = [filed.rows[name] for name in filed.form.bank_columns] + [filed.rejected["subject"]]
-    spellings = pd.concat([column.dropna().drop_duplicates() for column in columns]).drop_duplicates()
+def _spellings_in(every: Sequence[Filed]) -> Iterator[str]:
+    for filed in (filed for filed in every if filed.form.bank_columns):
+        for column in (*(filed.rows[name] for name in filed.form.bank_columns), filed.rejected["subject"]):
+            yield from column.dropna().unique().tolist()
+
+
+def _store_spellings(connection: Connection, spellings: Iterable[str]) -> None:
     known = {spelling for (spelling,) in connection.execute("SELECT spelling FROM spellings").fetchall()}
-    new = [spelling for spelling in spellings if spelling not in known]
+    new = [spelling for spelling in dict.fromkeys(spellings) if spelling not in known]
     positions = range(len(known), len(known) + len(new))
     append(connection, "spellings", pd.DataFrame({"position": positions, "spelling": new}))
 
 
-def _store_accepted(connection: Connection, filed: Filed, load_id: int, file_id: int) -> None:
+def _store_accepted(connection: Connection, filed: Filed, load_ids: _Numbers, file_ids: _Numbers) -> None:
     if filed.rows.empty:
         return
     form = filed.form
     first = next_number(connection, "filings", "filing_id")
     rows = filed.rows[[*form.table.column_names, "sheet", "row"]].assign(filing_id=first + filed.numbers)
     append(connection, f"filed_{form.name}", rows)
-    content = rows[[name for name in form.table.column_names if name != form.subject]]
-    checksums = np.zeros(len(filed.firsts), np.uint64)
-    np.add.at(checksums, filed.numbers, pd.util.hash_pandas_object(content, index=False).to_numpy())
+    load = filed.firsts["load"].to_numpy() if "load" in filed.rows else 0
     filings = {
-        "filing_id": first + np.arange(len(checksums)),
-        "load_id": load_id,
-        "file_id": file_id,
+        "filing_id": first + np.arange(len(filed.firsts)),
+        "load_id": load_ids[load],
+        "file_id": file_ids[load],
         "form": form.name,
         "period": filed.firsts["period"].array if form.has_periods else None,
         "subject": filed.firsts[form.subject].array,
         "row_count": np.bincount(filed.numbers),
-        "checksum": [f"{checksum:016x}" for checksum in checksums.tolist()],
+        "checksum": filed.checksums,
         "status": "loaded",
         "incidental": filed.incidental,
         "kind": filed.firsts["kind_of_bank"].array if "kind_of_bank" in filed.rows else None,
@@ -237,6 +294,8 @@ def _store_accepted(connection: Connection, filed: Filed, load_id: int, file_id:
 
 
 def _store_rejected(connection: Connection, filed: Filed, load_id: int, file_id: int) -> None:
+    if filed.rejected.empty:
+        return
     first = next_number(connection, "filings", "filing_id")
     rejected = filed.rejected[["period", "subject", "row_count"]].assign(
         filing_id=range(first, first + len(filed.rejected)),

@@ -8,10 +8,6 @@ from warehouse.connection import Connection, append, next_number, now
 from warehouse.in_force import WarehouseVersion, retracted_sql
 
 
-def retracted_files(connection: Connection) -> set[int]:
-    return {file_id for (file_id,) in connection.execute(retracted_sql(WarehouseVersion())).fetchall()}
-
-
 def loaded_files(connection: Connection) -> pd.DataFrame:
     retracted = retracted_sql(WarehouseVersion())
     sql = f"""

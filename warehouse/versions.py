@@ -8,7 +8,7 @@ import pandas as pd
 from schemas.forms import MONTHLY_FORMS
 from warehouse.connection import Connection
 from warehouse.in_force import WarehouseVersion, withdrawn_sql
-from warehouse.loading import StoredFile
+from warehouse.loading import Filed, StoredFile
 
 _MONTHLY = f"form IN {MONTHLY_FORMS}"
 
@@ -60,9 +60,31 @@ def overtaken_filings(connection: Connection, file_id: int) -> pd.DataFrame:
     return connection.execute(sql, [file_id]).df()
 
 
-def has_later_version(connection: Connection, file: StoredFile) -> bool:
-    sql = "FROM files WHERE coalesce(path, name) = ? AND file_id > ? AND checksum <> ?"
-    return bool(connection.execute(sql, [file.path or file.name, file.file_id, file.checksum]).fetchall())
+def corrected_files(connection: Connection) -> set[int]:
+    """Those with a filing that a mend has withdrawn, or that a later file may have changed."""
+    sql = """
+        SELECT file_id FROM filings SEMI JOIN withdrawals USING (filing_id)
+        UNION SELECT file_id FROM filings LEFT JOIN bank_names ON spelling = subject AND form <> 'series'
+        WHERE status = 'loaded' AND NOT incidental
+        QUALIFY file_id < max(file_id) OVER (PARTITION BY form, period, coalesce(bank, subject))
+    """
+    return {file_id for (file_id,) in connection.execute(sql).fetchall()}
+
+
+def changed_filings(connection: Connection, filed: Filed, before: int) -> pd.DataFrame:
+    """The keys of those of its filings that any earlier file in force has given otherwise."""
+    key = filed.filing_key
+    connection.register("arriving", filed.firsts[key].assign(checksum=filed.checksums))
+    same_period = "AND arriving.period IS NOT DISTINCT FROM earlier.period" if "period" in key else ""
+    sql = f"""
+        SELECT DISTINCT {", ".join(f"arriving.{name}" for name in key)}
+        FROM arriving JOIN live_filings AS earlier ON arriving.owner = earlier.owner {same_period}
+        WHERE form = ? AND file_id < ? AND status = 'loaded'
+        AND (is_patch OR arriving.checksum <> earlier.checksum)
+    """
+    changed = connection.execute(sql, [filed.form.name, before]).df().astype("str")
+    connection.unregister("arriving")
+    return changed
 
 
 def saved_later(connection: Connection, file_ids: Iterable[int], than: datetime | None) -> set[int]:

@@ -10,7 +10,8 @@ from schemas.identity import BankNames
 from schemas.names import listing, suggestion
 from schemas.settings.history import SettingsHistory, read_settings, settings_history_of
 from tasks.ingest.arrivals import find_arrivals
-from tasks.ingest.checking import FileOutcome, check_files, content_of
+from tasks.ingest.checking import FileOutcome, check_files
+from tasks.ingest.contents import content_of
 from tasks.ingest.load import Ingestion
 from tasks.ingest.outcomes import exit_status, files_named, load_files, printed_outcomes
 from tasks.read.formats.sheets import SUFFIXES

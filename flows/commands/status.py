@@ -8,7 +8,7 @@ from flows.commands.filers import show_filers
 from schemas.names import counted, listing
 from schemas.settings.history import SettingsHistory, read_settings
 from tasks.ingest.arrivals import find_arrivals
-from tasks.ingest.checking import content_of
+from tasks.ingest.contents import Checksums
 from tasks.inputs.in_force import InForce, read_in_force
 from tasks.publish.record_marts import records_of
 from tasks.publish.share import sharing_problem
@@ -16,6 +16,7 @@ from tasks.report.outdated import is_outdated
 from tasks.text.bank_labels import BankLabels
 from tasks.text.console import print_notice, print_result
 from tasks.text.grouping import findings_in, grouped
+from warehouse.checksums import read_checksums
 from warehouse.loading import findings_frame
 from warehouse.query import read_marts
 from warehouse.reading import reading_warehouse
@@ -28,7 +29,8 @@ _EVERY = 1_000_000
 
 def show_status(workspace: Workspace, period: str | None) -> None:
     settings_history = read_settings(workspace.settings_file)
-    records, in_force = _records(workspace, settings_history, period)
+    checksums: dict[str, str] = {}
+    records, in_force = _records(workspace, settings_history, period, checksums)
     if records is None or records["files"].empty:
         print_result(f"Nothing is loaded yet. Put the forms in {workspace.inbox}, then: aguante run")
     else:
@@ -37,17 +39,20 @@ def show_status(workspace: Workspace, period: str | None) -> None:
         _show_published(records, workspace, in_force)
     if problem := sharing_problem(workspace, settings_history):
         print_result(problem)
-    _show_waiting(workspace, set() if records is None else set(records["files"]["checksum"]))
+    _show_waiting(
+        workspace, set() if records is None else set(records["files"]["checksum"]), Checksums(checksums)
+    )
 
 
 def _records(
-    workspace: Workspace, settings_history: SettingsHistory, period: str | None
+    workspace: Workspace, settings_history: SettingsHistory, period: str | None, checksums: dict[str, str]
 ) -> tuple[Records | None, InForce | None]:
-    """While another command writes, there are only the published records."""
+    """While another command writes, there are only the published records. Else it fills in `checksums`."""
     if not workspace.warehouse_file.exists():
         return None, None
     try:
         with reading_warehouse(workspace, wait=0) as connection:
+            checksums |= read_checksums(connection)
             in_force = read_in_force(connection, settings_history)
             records = records_of(connection, in_force)
             records["filings"] = read_filings_around(connection, period or in_force.register.latest_period())
@@ -143,10 +148,10 @@ def _show_published(records: Records, workspace: Workspace, in_force: InForce | 
         )
 
 
-def _show_waiting(workspace: Workspace, known: set[str]) -> None:
+def _show_waiting(workspace: Workspace, known: set[str], checksums: Checksums) -> None:
     waiting = []
     for file in find_arrivals([workspace.inbox] if workspace.inbox.exists() else [], workspace.inbox).files:
-        if file.path.suffix.lower() != ".txt" and content_of(file).checksum not in known:
+        if file.path.suffix.lower() != ".txt" and checksums.of(file) not in known:
             waiting.append(file.name)
     if waiting:
         print_result(f"In the inbox, not yet read: {listing(waiting, most=20)}")

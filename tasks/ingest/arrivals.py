@@ -1,6 +1,7 @@
 """Which files a command means, and in what order they count as having arrived."""
 
 import os
+import stat
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -18,10 +19,14 @@ _NEVER_TABLES = (
 
 @dataclass(frozen=True)
 class Arrival:
-    """`named` is whether the user named the file itself, and not a folder that has it."""
+    """`named` is whether the user named the file itself, and not a folder that has it.
+
+    Its `status` is as it was when found.
+    """
 
     path: Path
     name: str
+    status: os.stat_result
     named: bool
     in_inbox: bool = False
 
@@ -33,7 +38,7 @@ class Arrival:
     @property
     def modified_at(self) -> datetime | None:
         try:
-            return datetime.fromtimestamp(self.path.stat().st_mtime, UTC).replace(tzinfo=None)
+            return datetime.fromtimestamp(self.status.st_mtime, UTC).replace(tzinfo=None)
         except (OSError, ValueError, OverflowError):
             return None
 
@@ -46,26 +51,42 @@ class Arrivals:
 
 def find_arrivals(paths: Sequence[Path], inbox: Path | None = None) -> Arrivals:
     """By modification time, then name. A file's name has its folders below the inbox or named folder."""
-    files: dict[Path, Arrival] = {}
+    files: dict[str, Arrival] = {}  # by their real paths
     passed_over = []
     for path in paths:
         if path.is_file():
-            files[path.resolve()] = Arrival(path, _name(path, path.parent, inbox), True, _is_in(path, inbox))
+            name = _name(path, path.parent, inbox)
+            files[os.path.realpath(path)] = Arrival(path, name, path.stat(), True, _is_in(path, inbox))
             continue
         if not path.is_dir():
             raise UsageError(f"{path} is not a file or a folder. Check the path.")
-        for file in _walk(path):
-            if not file.name.lower().endswith(_NEVER_TABLES) and file.is_file():
-                files.setdefault(
-                    file.resolve(), Arrival(file, _name(file, path, inbox), False, _is_in(file, inbox))
-                )
-            else:
-                passed_over.append(_name(file, path, inbox))
-    ordered = sorted(files.values(), key=lambda file: (file.path.stat().st_mtime_ns, file.name))
+        for folder, names in _walk(path):
+            real = os.path.realpath(folder)
+            below = _name(folder / "_", path, inbox).removesuffix("_")
+            in_inbox = _is_in(folder, inbox)
+            for name in names:
+                shown = below + os.fsencode(name).decode(errors="replace")
+                if name.lower().endswith(_NEVER_TABLES) or not (found := _real_file(f"{real}/{name}")):
+                    passed_over.append(shown)
+                else:
+                    files.setdefault(found[0], Arrival(folder / name, shown, found[1], False, in_inbox))
+    ordered = sorted(files.values(), key=lambda file: (file.status.st_mtime_ns, file.name))
     return Arrivals(ordered, sorted(passed_over))
 
 
-def _walk(folder: Path) -> Iterator[Path]:
+def _real_file(path: str) -> tuple[str, os.stat_result] | None:
+    """Where it leads, and how that stands, if that is a file. Paths are text here, since they are many."""
+    try:
+        status = os.lstat(path)
+        if stat.S_ISLNK(status.st_mode):
+            path = os.path.realpath(path)
+            status = os.lstat(path)
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    return (path, status) if stat.S_ISREG(status.st_mode) else None
+
+
+def _walk(folder: Path) -> Iterator[tuple[Path, list[str]]]:
     """Without hidden files, or the lock files that spreadsheets leave. A linked folder is entered once."""
 
     def refuse(error: OSError) -> None:
@@ -79,7 +100,7 @@ def _walk(folder: Path) -> Iterator[Path]:
             for name in sorted(folders)
             if not name.startswith((".", "__MACOSX")) and Path(parent, name).resolve() not in seen
         ]
-        yield from (Path(parent, name) for name in names if not name.startswith((".", "~$")))
+        yield Path(parent), [name for name in names if not name.startswith((".", "~$"))]
 
 
 def _is_in(file: Path, inbox: Path | None) -> bool:

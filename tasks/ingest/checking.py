@@ -1,6 +1,5 @@
 """Checking files, and what becomes of each."""
 
-import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
@@ -8,14 +7,13 @@ from schemas.findings import Finding
 from schemas.identity import BankNames
 from schemas.settings.history import SettingsHistory
 from tasks.ingest.arrivals import Arrival
+from tasks.ingest.contents import content_of
 from tasks.read.bulletins.reader import Bulletin
-from tasks.read.formats.sheets import SUFFIXES, file_bytes
-from tasks.read.sheet import Options, Unreadable
+from tasks.read.formats.sheets import SUFFIXES
+from tasks.read.sheet import Options
 from tasks.validate.files import FileReading, read_file
 from tasks.validate.plausibility import implausible
-from warehouse.loading import (
-    Filed,
-)
+from warehouse.loading import Filed
 
 
 @dataclass(frozen=True)
@@ -46,7 +44,7 @@ class FileOutcome:
             filed.form.name: filed.rows.assign(bank=filed.rows["owner"], file=self.name)
             for filed in self.filed
         }
-        return implausible(forms)
+        return implausible(forms) if forms else []
 
     @classmethod
     def of(cls, name: str, reading: FileReading) -> "FileOutcome":
@@ -57,22 +55,6 @@ class FileOutcome:
         return cls(
             name, forms, accepted, rejected, rejected, reading.findings, is_stored=accepted > 0, filed=filed
         )
-
-
-@dataclass(frozen=True)
-class Content:
-    """A file's bytes, or why they could not be had. A file with none is known by its name instead."""
-
-    checksum: str
-    data: bytes | Unreadable
-
-
-def content_of(file: Arrival) -> Content:
-    try:
-        data = file_bytes(file.path)
-    except Unreadable as error:
-        return Content(hashlib.sha256(f"{file.name}: {error}".encode()).hexdigest(), error)
-    return Content(hashlib.sha256(data or file.name.encode()).hexdigest(), data)
 
 
 def check_files(

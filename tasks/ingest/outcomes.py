@@ -10,10 +10,12 @@ from schemas.settings.history import SettingsHistory
 from tasks.ingest.arrivals import Arrival, find_arrivals
 from tasks.ingest.checking import FileOutcome
 from tasks.ingest.load import Ingestion
+from tasks.ingest.lots import load_all
 from tasks.text.console import print_notice, print_result, progress
 from tasks.text.grouping import grouped
 from tasks.validate.files import ReadFile, read_file
 from tasks.validate.rates import missing_rates
+from warehouse.checksums import store_checksums
 from warehouse.connection import Connection
 from warehouse.currencies import read_unconverted, remember_unconverted, resolve_currencies
 from warehouse.in_force import resolve_names
@@ -29,7 +31,7 @@ def ingest_inbox(
     read: ReadFile = read_file,
 ) -> list[FileOutcome]:
     ingestion = Ingestion(connection, settings_history, read=read)
-    return load_files(ingestion, files_named([], workspace), on_output=False)
+    return load_files(ingestion, files_named([], workspace), on_output=False, is_whole_inbox=True)
 
 
 def has_news(connection: Connection, settings_history: SettingsHistory, workspace: Workspace) -> bool:
@@ -49,8 +51,16 @@ def files_named(paths: Sequence[Path], workspace: Workspace | None) -> list[Arri
     return arrivals.files
 
 
-def load_files(ingestion: Ingestion, files: Sequence[Arrival], on_output: bool) -> list[FileOutcome]:
-    outcomes = printed_outcomes(map(ingestion.load, progress(files, "Loading")), "loaded", on_output)
+def load_files(
+    ingestion: Ingestion, files: Sequence[Arrival], on_output: bool, is_whole_inbox: bool = False
+) -> list[FileOutcome]:
+    """The whole inbox shows which of the checksums are of no more use."""
+    loaded = zip(progress(files, "Loading"), load_all(ingestion, files), strict=True)
+    outcomes = printed_outcomes((outcome for _, outcome in loaded), "loaded", on_output)
+    checksums = ingestion.checksums
+    if checksums.met.keys() - checksums.known.keys():
+        others = {} if is_whole_inbox else checksums.known
+        store_checksums(ingestion.connection, {**others, **checksums.met})
     return _with_unconverted(ingestion, outcomes, on_output)
 
 
@@ -78,7 +88,7 @@ def printed_outcomes(outcomes: Iterable[FileOutcome], accepted: str, on_output: 
     say = print_result if on_output else print_notice
     told = []
     for outcome in outcomes:
-        told.append(replace(outcome, filed=[], bulletin=None))
+        told.append(outcome if outcome.unchanged else replace(outcome, filed=[], bulletin=None))
         if outcome.stray:
             print_notice(f"Passed over, as not a table: {outcome.name}.")
         elif outcome.reinstated:

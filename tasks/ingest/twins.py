@@ -1,6 +1,7 @@
 """A new bank that may be one that has filed already, under a reworded name."""
 
 import re
+from collections import defaultdict
 
 import numpy as np
 import pandas as pd
@@ -24,17 +25,28 @@ def twins(new: Filed, others: pd.DataFrame, names: BankNames, by_name: bool) -> 
     others = others.rename(columns={form.subject: "other"})
     label, figure = form.row_key[2], (form.sums or ["value"])[0]
     same = new.rows[["owner", label, figure]].merge(others[["other", label, figure]].astype({label: "str"}))
-    same = same[same[figure] != 0].drop_duplicates(["owner", "other", figure])
-    evidence = same[figure].map(_digits).groupby([same["owner"], same["other"]]).agg(["sum", "size"])
+    same = same[(same[figure] != 0) & (same["owner"] != same["other"])].drop_duplicates(
+        ["owner", "other", figure]
+    )
+    evidence = (
+        same[figure]
+        .map({each: _digits(each) for each in same[figure].unique()})
+        .groupby([same["owner"], same["other"]])
+        .agg(["sum", "size"])
+    )
     figures = new.rows[new.rows[figure] != 0].groupby("owner")[figure].nunique()
     is_most = 2 * evidence["size"] > figures.reindex(evidence.index.get_level_values(0)).to_numpy()
     pairs = dict(evidence.index[is_most & (evidence["sum"] >= _SAME_DIGITS)])
     files = others.groupby("other")["file"].first()
     if by_name:
         words = {other: _words(other) for other in files.index}
+        by_numbers = defaultdict(list)
+        for other, theirs in words.items():
+            by_numbers[_numbers(theirs)].append(other)
         for bank in new.firsts["owner"]:
             own = _words(bank)
-            if alike := next((other for other, theirs in words.items() if _is_reworded(own, theirs)), None):
+            others_alike = (other for other in by_numbers[_numbers(own)] if other != bank)
+            if alike := next((other for other in others_alike if _is_reworded(own, words[other])), None):
                 pairs.setdefault(bank, alike)
     return [
         finding_at(
@@ -59,7 +71,11 @@ def _words(name: str) -> frozenset[str]:
     return frozenset(words) - _GENERIC
 
 
+def _numbers(words: frozenset[str]) -> frozenset[str]:
+    """Numbers and lone letters tell banks apart."""
+    return frozenset(word for word in words if word.isdigit() or len(word) == 1)
+
+
 def _is_reworded(first: frozenset[str], second: frozenset[str]) -> bool:
-    """One has all of the other's telling words. Numbers and lone letters tell banks apart."""
-    is_within = any(len(word) > 3 for word in first & second) and (first <= second or second <= first)
-    return is_within and not any(word.isdigit() or len(word) == 1 for word in first ^ second)
+    """One has all of the other's telling words."""
+    return (first <= second or second <= first) and any(len(word) > 3 for word in first & second)

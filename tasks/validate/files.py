@@ -75,10 +75,7 @@ def read_file(
     parts = parsed.parts
     findings = list(parsed.findings)
     if not parsed.bulletin:  # a layout says these things itself
-        findings += heed_totals(parts, names)
-        for part in parts:
-            heed_units(part, settings_history)
-            heed_repeats(part)
+        findings += heed_tables(parts, names, settings_history)
     for part in parts:
         if part.form.name == "banks" and part.incidental:
             names.follow(part.rows[["bank", "aliases"]].dropna().itertuples(index=False))
@@ -102,6 +99,17 @@ def read_file(
         () if parsed.bulletin else {each.sheet for each in parsed.findings if each.severity == "error"}
     )
     return FileReading(filed, findings, bulletin=parsed.bulletin, unreadable_members=len(unreadable))
+
+
+def heed_tables(
+    parts: Sequence[Parsed], names: BankNames, settings_history: SettingsHistory
+) -> list[Finding]:
+    """Totals, units and repeats. The parts lose their total rows, and gain faults and doubts."""
+    findings = heed_totals(parts, names)
+    for part in parts:
+        heed_units(part, settings_history)
+        heed_repeats(part)
+    return findings
 
 
 def _keep_kinds_apart(parts: Sequence[Parsed], names: BankNames) -> list[Finding]:

@@ -161,10 +161,9 @@ def _doubts(parts: Sequence[Parsed], loaded: pd.DataFrame) -> list[Finding]:
     offset = 0
     for part in parts:
         doubts = [doubt for doubt in part.doubts if doubt.index + offset in loaded.index]
-        rows = loaded.loc[[doubt.index + offset for doubt in doubts]].reindex(
-            columns=["owner", "period", "row"]
-        )
-        for doubt, row in zip(doubts, rows.to_dict("records"), strict=True):
+        at = [doubt.index + offset for doubt in doubts]
+        rows = loaded.loc[at].reindex(columns=["owner", "period", "row"]).to_dict("records") if at else []
+        for doubt, row in zip(doubts, rows, strict=True):
             place = row | {"sheet": part.sheet, "bank": row["owner"]}
             finding = finding_at(place, "warning", doubt.message.about(row["owner"]))
             finding = replace(finding, column_name=part.headers.get(doubt.column))

@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from schemas.findings import Finding, finding_at
@@ -71,22 +72,27 @@ def future_periods(filed: Filed, today: date) -> list[Finding]:
     ]
 
 
-def near_names(filed: Filed, names: BankNames, known: Collection[str]) -> list[Finding]:
-    """New, unlisted banks that are one slip of the keyboard, or a word such as "Banco", from another."""
+def near_names(
+    filed: Filed, names: BankNames, known: Collection[str], spellings: Iterable[str] = ()
+) -> list[Finding]:
+    """New, unlisted banks that are one slip of the keyboard, or a word such as "Banco", from another.
+
+    Those that other files' `spellings` mean count as known.
+    """
     if filed.form.name == "banks" or not filed.form.bank_columns:
         return []
-    firsts = [
+    firsts = pd.concat(
         filed.rows.drop_duplicates(name).assign(bank=lambda rows, name=name: rows[name])
         for name in filed.form.bank_columns
+    )
+    firsts = firsts[
+        np.array([names.resolve(spelling) not in known for spelling in firsts["bank"].tolist()], bool)
     ]
-    new = {
-        bank: row
-        for row in pd.concat(firsts).to_dict("records")[::-1]
-        if (bank := names.resolve(row["bank"])) not in known
-    }
+    new = {names.resolve(row["bank"]): row for row in firsts.to_dict("records")[::-1]}
+    others = {*known, *map(names.resolve, spellings)} - new.keys()
     by_slip = defaultdict[object, list[str]](list)
     findings = []
-    for bank in (*sorted(known), *sorted(new, key=lambda bank: new[bank]["row"])) if new else ():
+    for bank in (*sorted(others), *sorted(new, key=lambda bank: new[bank]["row"])) if new else ():
         slips = set(_slips(bank))
         other = min((by_slip[slip][0] for slip in slips if slip in by_slip), default=None)
         if bank in new and other and names.namesake(other) != bank and not _are_two(filed, bank, other):
@@ -110,10 +116,11 @@ def shared_names(filed: Filed, names: BankNames) -> list[Finding]:
     """A form does not say its kind of institution, so a name that two kinds have may mean the other."""
     if filed.form.subject != "bank" or filed.rows.get("kind_of_bank", pd.Series()).notna().any():
         return []
+    firsts = filed.firsts.drop_duplicates("bank")
     return [
-        finding_at(row, "warning", message("validate.shared_name", name=row["bank"], bank=bank))
-        for row in filed.firsts.drop_duplicates("bank").to_dict("records")
-        if (bank := names.namesake(row["bank"]))
+        finding_at(firsts.iloc[at], "warning", message("validate.shared_name", name=name, bank=bank))
+        for at, name in enumerate(firsts["bank"].tolist())
+        if (bank := names.namesake(name))
     ]
 
 

@@ -25,6 +25,8 @@ def _heed_currencies(part: Parsed, settings: Settings) -> None:
     """Nobody has said that they are converted, and one figure's parts are as far apart as currencies are."""
     if settings.home_currency or settings.amounts == "original" or "currency" not in part.rows:
         return
+    if not part.rows["currency"].count():
+        return
     column = part.form.sums[0]
     rows = part.rows[part.rows["currency"].notna() & (part.rows[column] > 0)]
     rows = rows[rows["currency"].astype("str").str.fullmatch(_A_CURRENCY.pattern)]

@@ -57,6 +57,8 @@ def settle(
 def _by_neighbours(column: Candidate, convention: Convention, sheet: str | None) -> Flags:
     """In a table that mixes ways, a doubtful cell follows its nearest sure neighbours, if they agree."""
     readings = column.readings
+    if not readings.either.any():
+        return readings.only_first
     sure = pd.Series(np.where(readings.only_first, 1.0, np.where(readings.only_second, 0.0, np.nan)))
     known = sure.dropna()  # at the table's edge, the next but one stands in for the missing side
     second, last_but_one = (known.iloc[1], known.iloc[-2]) if len(known) > 1 else (known.max(),) * 2
