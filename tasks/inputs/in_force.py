@@ -16,6 +16,7 @@ from schemas.periods import month_number, period_of
 from schemas.settings.history import SettingsHistory
 from schemas.settings.sections import Settings
 from tasks.inputs.bank_register import BankRegister, Rosters
+from tasks.inputs.derive.flags import flag_findings
 from tasks.inputs.derive.forms import with_derived
 from tasks.inputs.derive.unmatched import unmatched_findings
 from tasks.inputs.form_index import FormIndex, indexed, plain
@@ -67,6 +68,7 @@ class InForce:
         every = self.notes.values()
         return [
             *(finding for notes in every for finding in notes.findings),
+            *flag_findings(flag for notes in every for flag in notes.flags),
             *unmatched_findings(gap for notes in every for gap in notes.gaps),
             *_merged(filing for notes in every for filing in notes.merged),
             *self.unconverted,

@@ -15,6 +15,7 @@ from schemas.marts.records import form_mart
 from schemas.periods import month_number
 from schemas.settings.history import SettingsHistory
 from tasks.inputs.derive.currencies import sides_by_currency, with_fx_position
+from tasks.inputs.derive.flags import Flag
 from tasks.inputs.derive.forms import with_derived
 from tasks.inputs.derive.unmatched import Gap
 from tasks.inputs.form_index import BALANCE_BY_CURRENCY, indexed, plain, with_month
@@ -52,6 +53,7 @@ class PeriodNotes:
     sizes: dict[str, int] = field(default_factory=dict)
     other_files: set[int] = field(default_factory=set)
     findings: list[Finding] = field(default_factory=list)
+    flags: list[Flag] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
     merged: list[MergedFiling] = field(default_factory=list)
 
@@ -166,6 +168,8 @@ def _forms(
     )
     for finding in derived.findings:
         notes[str(finding.period)].findings.append(finding)
+    for flag in derived.flags:
+        notes[flag.period].flags.append(flag)
     for gap in derived.gaps:
         notes[gap.period].gaps.append(gap)
     balance = with_fx_position(derived.forms["balance"], sides, settings_history)

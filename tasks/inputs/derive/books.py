@@ -10,16 +10,14 @@ from numpy.typing import ArrayLike
 
 from aguante.arrays import Amounts, Flags, Positions
 from aguante.ledger import Ledger, account_of
-from schemas.findings import Finding
 from schemas.messages import Message
 from schemas.settings.chart_of_accounts import Accounts, Chart
 from schemas.settings.history import SettingsHistory
-from tasks.text.messages import listed, message
+from tasks.inputs.derive.flags import Flag
 from warehouse.accounts import AccountsInForce
 
 EVERY_ROW = "*"  # the label of a total that is dealt out among a form's rows
 _ROUNDING = 1e-9  # of total assets
-_MOST_ALONE = 10  # filings of one file and period that each get a finding of their own
 
 
 @dataclass(frozen=True)
@@ -47,7 +45,7 @@ class Books:
     chart: Chart
     layout: str | None = None
     added: frozenset[str] = frozenset()
-    findings: list[Finding] = field(default_factory=list)
+    flags: list[Flag] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
 
     @cached_property
@@ -89,20 +87,8 @@ class Books:
         return self.filings[["period", "bank"]].merge(rows, how="left")
 
     def warn(self, concerned: ArrayLike, problem: Message) -> None:
-        """One finding a filing or, where a file has many in a period, one for them all."""
         for (file, period), banks in self.filings[concerned].groupby(["file", "period"], sort=False)["bank"]:
-            whose: dict[str | None, Message]
-            if len(banks) > _MOST_ALONE:
-                names = listed(sorted(banks))
-                whose = {None: message("inputs.of_filings", n=len(banks), banks=names, period=period)}
-            else:
-                whose = {
-                    bank: message("inputs.of_filing", bank=bank, period=period) for bank in sorted(banks)
-                }
-            self.findings += [
-                Finding("warning", problem.about(which), file, bank=bank, period=period)
-                for bank, which in whose.items()
-            ]
+            self.flags.append(Flag.of(problem, file, period, banks.tolist()))
 
 
 def books_of(accounts: Iterable[AccountsInForce], settings_history: SettingsHistory) -> Iterator[Books]:

@@ -11,6 +11,7 @@ from schemas.forms import FORMS, Form
 from schemas.settings.history import SettingsHistory
 from tasks.inputs.derive.balance import derive_balance
 from tasks.inputs.derive.books import Books, books_of
+from tasks.inputs.derive.flags import Flag, flag_findings
 from tasks.inputs.derive.formulas import derive_ratios
 from tasks.inputs.derive.liquidity import derive_liquidity
 from tasks.inputs.derive.loans import derive_loans
@@ -29,11 +30,12 @@ class Derived:
 
     forms: dict[str, pd.DataFrame]
     findings: list[Finding]
+    flags: list[Flag]
     gaps: list[Gap]
 
     @property
     def all_findings(self) -> list[Finding]:
-        return self.findings + unmatched_findings(self.gaps)
+        return self.findings + flag_findings(self.flags) + unmatched_findings(self.gaps)
 
 
 def with_derived(
@@ -45,10 +47,10 @@ def with_derived(
     """`other_ratios` are the capital ratios in force of other periods, which a chart may fall back on."""
     every_books = list(books_of(accounts, settings_history))
     derived = derive(every_books, filed, other_ratios) if every_books else {}
-    findings = [finding for books in every_books for finding in books.findings]
-    findings += _without_a_chart(accounts, settings_history)
+    findings = list(_without_a_chart(accounts, settings_history))
+    flags = [flag for books in every_books for flag in books.flags]
     forms = {name: _laid_under(FORMS[name], rows, derived.get(name, [])) for name, rows in filed.items()}
-    return Derived(forms, findings, gaps_in(every_books))
+    return Derived(forms, findings, flags, gaps_in(every_books))
 
 
 def _without_a_chart(

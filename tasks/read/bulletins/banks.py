@@ -91,7 +91,10 @@ def sort_out(layout: Layout, blocks: Sequence[Figures]) -> pd.DataFrame:
     cells["is_checked"] = cells["account"].isin(checked)
     kept = []
     told: Counter[tuple[str, str]] = Counter()
-    for (period, _), of_period in cells.dropna(subset="bank").groupby(["period", "list"], sort=False):
+    places = cells.groupby(["period", "list"], sort=False).indices  # iterating the groups would copy them all
+    for (period, _), at in sorted(places.items(), key=lambda group: group[1][0]):
+        if (of_period := cells.take(at).dropna(subset="bank")).empty:
+            continue
         tally = tally_of(layout, of_period, blocks[0].scale)
         kept += [(period, tally.entities[entity], group) for entity, group in tally.groups.items()]
         for entity, note in tally.notes:
@@ -101,6 +104,7 @@ def sort_out(layout: Layout, blocks: Sequence[Figures]) -> pd.DataFrame:
                 block = blocks[cell["block"]]
                 block.note_bank("warning", note.about(period) if len(block.periods) > 1 else note, cell)
     filings = pd.DataFrame(kept, columns=[*_FILING, "bank_group"], dtype="str").drop_duplicates(_FILING)
+    del cells, places
     keep_only(blocks, filings)
     return filings
 

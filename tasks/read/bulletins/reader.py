@@ -165,7 +165,7 @@ class _Assembly:
             cells = cells.assign(currency=pd.Series(index=cells.index, dtype="str"))
         if self.layout.cited and block.table.account:
             lines = mapped_lines(block, self.layout.cited)
-            block.cells = cells.merge(lines)
+            block.cells = cells[cells["line"].isin(lines["line"])].merge(lines)
         else:
             lines = block.lines["label"].rename("account").rename_axis("line").reset_index()
             block.cells = cells.assign(account=lines["account"].array.take(cells["line"].to_numpy()))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from schemas.settings.layout import TOTAL, Layout
@@ -60,9 +61,14 @@ def drop_repeats(blocks: Sequence[Figures]) -> None:
     if not blocks:
         return
     same = [*_FIGURE, "currency", "amount"]
-    is_repeat = (
-        pd.concat(block.cells[same].assign(group=block.group) for block in blocks).duplicated().to_numpy()
-    )
+    groups = {group: number for number, group in enumerate({block.group for block in blocks})}
+    cells = pd.concat(block.cells[same].assign(group=np.int16(groups[block.group])) for block in blocks)
+    hashes = np.zeros(len(cells), np.uint64)  # which take a fraction of the memory of a comparison
+    for name in _FIGURE:
+        hashes = hashes * np.uint64(1_000_003) + pd.factorize(cells[name])[0].astype(np.uint64)
+    ordered = np.sort(hashes)
+    is_repeat = np.isin(hashes, ordered[1:][ordered[1:] == ordered[:-1]])
+    is_repeat[is_repeat] = cells[is_repeat].duplicated().to_numpy()
     start = 0
     for block in blocks:
         of_block = is_repeat[start : (start := start + len(block.cells))]

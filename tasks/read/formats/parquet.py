@@ -48,7 +48,11 @@ def _coded(header: str, column: pa.ChunkedArray) -> tuple[Codes, NDArray[np.obje
     """The codes of a column under its header, and their values."""
     if pa.types.is_float32(column.type):  # so that 0.1 does not become 0.10000000149
         column = column.cast(pa.string()).cast(pa.float64())
-    elif pa.types.is_temporal(column.type) or pa.types.is_integer(column.type):
+    if (
+        pa.types.is_temporal(column.type)
+        or pa.types.is_integer(column.type)
+        or pa.types.is_float64(column.type)
+    ):
         column = pa.chunked_array([column.combine_chunks().dictionary_encode()])
     codes = [np.zeros(1, np.int64)]
     values = [header, None]
