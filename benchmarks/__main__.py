@@ -10,11 +10,19 @@ for library in ("OMP", "OPENBLAS", "MKL"):
 
 
 def main() -> None:
-    from benchmarks import commands, loading, models, solvers
+    from benchmarks import commands, loading, models, scale, solvers
 
-    in_process = (solvers.garch, solvers.merton, models.macro, models.liquidity, loading.loading)
+    in_process = (
+        solvers.garch,
+        solvers.merton,
+        models.macro,
+        models.liquidity,
+        models.contagion,
+        loading.loading,
+    )
     whole = (commands.server, commands.backfill, commands.banks, commands.history)
-    every = {one.__name__: one for one in (*in_process, *whole)}
+    large = (scale.files, scale.resending, scale.ledger, scale.fdic, scale.quarters)
+    every = {one.__name__: one for one in (*in_process, *whole, *large)}
     if unknown := set(sys.argv[1:]) - every.keys():
         sys.exit(f"No benchmark is called {', '.join(unknown)}. There are: {', '.join(every)}.")
     warnings.simplefilter("ignore")

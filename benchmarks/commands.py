@@ -19,7 +19,7 @@ from schemas.periods import shift
 from tasks.setup.simulation.system import LAST_PERIOD
 from warehouse.workspace import Workspace
 
-_AGUANTE = str(Path(sys.executable).with_name("aguante"))
+AGUANTE = str(Path(sys.executable).with_name("aguante"))
 _SAMPLE = ("2010-06", "2012-09", "2014-12", "2017-03", "2019-06")
 _SERVER = "from flows.runtime.connect import orchestrator\nwith orchestrator() as wait: wait()"
 
@@ -57,8 +57,8 @@ def _memory(process: psutil.Process) -> int:
         return 0
 
 
-def _backfill(workspace: Workspace, first: str, last: str, *options: str, with_memory: bool = True) -> Usage:
-    command = (_AGUANTE, "backfill", "-w", workspace.root, "--from", first, "--to", last, *options)
+def backfilled(workspace: Workspace, first: str, last: str, *options: str, with_memory: bool = True) -> Usage:
+    command = (AGUANTE, "backfill", "-w", workspace.root, "--from", first, "--to", last, *options)
     return usage(*command, with_memory=with_memory)
 
 
@@ -76,7 +76,7 @@ def backfill(data: Path | None) -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as folder:
         workspace = us_workspace(Path(folder), data)
         first, again = (
-            _backfill(workspace, "2010-01", "2019-12", "--only", "cca,macro", with_memory=False)
+            backfilled(workspace, "2010-01", "2019-12", "--only", "cca,macro", with_memory=False)
             for _ in range(2)
         )
     forms, variables = us_forms(data), US_SETTINGS["macro"]["variables"]
@@ -91,7 +91,7 @@ def backfill(data: Path | None) -> Iterator[Ratio]:
 def banks(data: Path | None) -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as folder:
         few, many = (
-            usage(_AGUANTE, "run", "-w", simulated(Path(folder), count, count // 10, 48).root)
+            usage(AGUANTE, "run", "-w", simulated(Path(folder), count, count // 10, 48).root)
             for count in (100, 1000)
         )
     yield Ratio.cost(
@@ -106,9 +106,9 @@ def history(data: Path | None) -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as folder:
         for periods in (24, 240):
             workspace = simulated(Path(folder), 12, 12, periods + 49, last_month_apart=True)
-            backfills.append(_backfill(workspace, shift(LAST_PERIOD, -periods), shift(LAST_PERIOD, -1)))
+            backfills.append(backfilled(workspace, shift(LAST_PERIOD, -periods), shift(LAST_PERIOD, -1)))
             shutil.move(workspace.root / "later", workspace.inbox)
-            months.append(usage(_AGUANTE, "run", "-w", workspace.root))
+            months.append(usage(AGUANTE, "run", "-w", workspace.root))
         query = _query(workspace)
     short, long = backfills
     yield Ratio.cost(
@@ -134,9 +134,9 @@ def _query(workspace: Workspace) -> list[Ratio]:
     return [
         Ratio.cost(
             "query of one row, beside Python and DuckDB",
-            timed(_AGUANTE, "query", "-w", workspace.root, sql),
+            timed(AGUANTE, "query", "-w", workspace.root, sql),
             plain,
             3,
         ),
-        Ratio.cost("--help, beside the same", timed(_AGUANTE, "--help"), plain, 3),
+        Ratio.cost("--help, beside the same", timed(AGUANTE, "--help"), plain, 3),
     ]

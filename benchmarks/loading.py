@@ -13,9 +13,9 @@ from benchmarks.workspaces import load
 from tasks.setup.scaffold import create_workspace
 
 
-def million_rows() -> pd.DataFrame:
-    """The accounts of 100 banks over 20 months."""
-    periods = pd.period_range("2023-01", periods=20, freq="M").astype(str)
+def ledger_rows(months: int) -> pd.DataFrame:
+    """500 accounts of 100 banks."""
+    periods = pd.period_range(end="2024-08", periods=months, freq="M").astype(str)
     keys = [periods, [f"BANK{number:03d}" for number in range(100)], range(110_000, 110_500)]
     rows = pd.MultiIndex.from_product(keys, names=["period", "bank", "account"]).to_frame(index=False)
     return rows.assign(amount=np.random.default_rng(0).lognormal(9, 2, len(rows)).round(2))
@@ -23,7 +23,7 @@ def million_rows() -> pd.DataFrame:
 
 def loading(data: Path | None) -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as folder:
-        million_rows().to_csv(path := Path(folder, "accounts.csv"), index=False)
+        ledger_rows(months=20).to_csv(path := Path(folder, "accounts.csv"), index=False)
         numbers = itertools.count()
 
         def ours() -> None:

@@ -1,6 +1,7 @@
 """Whole models, beside the tools that they would otherwise be written with."""
 
 import tempfile
+import tracemalloc
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,8 +21,10 @@ from aguante.liquidity import (
     stable_funding,
     survival_horizon,
 )
+from benchmarks import national
 from benchmarks.measure import Ratio, seconds
 from benchmarks.workspaces import in_force_of, simulated
+from schemas.periods import shift
 from tasks.setup.simulation.system import LAST_PERIOD
 from tasks.stress.jobs import jobs_of
 from tasks.stress.runner import outcome_of
@@ -42,6 +45,24 @@ def macro(data: Path | None) -> Iterator[Ratio]:
     with warnings.catch_warnings(action="ignore"):
         theirs = seconds(lambda: [arch_model(one, o=1).fit(disp="off") for one in windows], repeats=3)
     yield Ratio.cost("The macro model with its audit, 20 banks, beside 20 arch fits", ours, theirs, 1)
+
+
+def contagion(data: Path | None) -> Iterator[Ratio]:
+    peaks = []
+    with tempfile.TemporaryDirectory() as folder:
+        for banks in (504, 5004):
+            workspace = national.quarterly(Path(folder), banks, 1)
+            in_force = in_force_of(workspace)
+            outcomes = {}
+            for job in jobs_of(shift(LAST_PERIOD, -3), in_force, {"contagion"}):
+                inputs = replace(job.inputs(in_force.indexes), earlier=dict(outcomes))
+                tracemalloc.start()
+                outcomes[job.model.name] = outcome_of(job.model, inputs, "")
+                peak = tracemalloc.get_traced_memory()[1] / 1e6
+                tracemalloc.stop()
+            assert not outcomes["contagion"].log.set_aside
+            peaks.append(peak)
+    yield Ratio.cost("Memory of contagion among 5,000 banks, beside 500", peaks[1], peaks[0], 12, "MB")
 
 
 def liquidity(data: Path | None) -> Iterator[Ratio]:

@@ -6,15 +6,18 @@ import shutil
 import tomllib
 from pathlib import Path
 
+import duckdb
 import pandas as pd
 
 from schemas.settings.history import read_settings
 from tasks.ingest.outcomes import ingest_inbox
 from tasks.inputs.in_force import InForce, read_in_force
+from tasks.models.catalogue import result_tables
 from tasks.setup.scaffold import create_workspace
 from tasks.setup.simulation.demo import fill
 from tasks.setup.simulation.system import LAST_PERIOD
 from tests.spaces import whole
+from warehouse.connection import literal, value
 from warehouse.migrate import open_warehouse
 from warehouse.workspace import Workspace
 
@@ -64,3 +67,22 @@ def in_force_of(workspace: Workspace) -> InForce:
     load(workspace)
     with open_warehouse(workspace) as connection:
         return whole(read_in_force(connection, read_settings(workspace.settings_file)))
+
+
+def differing_rows(first: Workspace, second: Workspace, every_mart: bool = False) -> int:
+    """In their results or in every mart, but for the record of runs, their identifiers, and times."""
+    names = [table.name for table in result_tables()]
+    differing = 0
+    with duckdb.connect() as both:
+        for alias, workspace in (("one", first), ("other", second)):
+            both.execute(f"ATTACH {literal(str(workspace.marts_file))} AS {alias} (READ_ONLY)")
+        if every_mart:
+            names = [name for (name,) in both.execute("SHOW TABLES FROM other").fetchall()]
+        for name in set(names) - {"runs", "run_files", "publication"}:
+            one, other = (
+                f"SELECT COLUMNS(c -> c NOT IN ('run_id', 'loaded_at')) FROM {alias}.{name}"
+                for alias in ("one", "other")
+            )
+            sql = f"SELECT count(*) FROM (({one} EXCEPT ALL {other}) UNION ALL ({other} EXCEPT ALL {one}))"
+            differing += value(both, sql)
+    return differing

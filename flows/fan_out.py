@@ -58,12 +58,11 @@ def _on_threads(indexes: Indexes, plans: list[PeriodPlan], planned: Upstream) ->
     """One task a model, each after those that it follows."""
     for period_plan in plans:
         names = in_display_order({job.model.name for job in period_plan.jobs})
-        rows = indexes.narrowed(period_plan.selections)
         futures: dict[str, PrefectFuture[Any]] = {}
         with working(f"Running {', '.join(names) or 'the watchlist'} for {period_plan.period}"):
             for job in period_plan.jobs:
                 earlier = [futures[name] for name in job.follows]
-                arguments = (job, rows, period_plan.run_id, _steps_as_tasks(job), *earlier)
+                arguments = (job, indexes, period_plan.run_id, _steps_as_tasks(job), *earlier)
                 futures[job.model.name] = submit_task(
                     MODEL_TASKS[job.model.name], *arguments, after=[planned]
                 )

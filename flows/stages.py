@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from flows.fan_out import fan_out, span_of
@@ -46,30 +45,32 @@ def run_stages(
     """From the inbox to the analysts' copy. A what-if has its own settings, and is never shared."""
     started_at = now()
     settings_history = settings_history or read_settings(workspace.settings_file)
-    with open_warehouse(workspace) as connection, ending_open_runs(connection):
-        ingested = run_task(ingest, connection, settings_history, workspace, _validating_as_tasks())
-        if ingested.result():
-            on_rejection()
-        in_force = run_task(read_inputs, connection, settings_history, after=[ingested])
-        planned = run_task(plan, connection, in_force, choose, started_at)
-        planner, agenda = planned.result()
+    with open_warehouse(workspace) as connection:
+        with ending_open_runs(connection):
+            ingested = run_task(ingest, connection, settings_history, workspace, _validating_as_tasks())
+            if ingested.result():
+                on_rejection()
+            in_force = run_task(read_inputs, connection, settings_history, after=[ingested])
+            planned = run_task(plan, connection, in_force, choose, started_at)
+            planner, agenda = planned.result()
 
-        name_flow_run(span_of(agenda.periods))
-        closed = len(planner.closed.intersection(agenda.periods))
-        outcome = RunOutcome(agenda.periods, len(agenda.plans), closed, ingested.result())
-        record_start(connection, agenda.plans, settings_history, started_at)
-        stored = []
-        with fan_out(connection, planner.in_force.indexes, agenda.plans, planned, dask) as computed:
-            for plans, results, models in computed:
-                arguments = (connection, planner.in_force, plans, results, outcome.has_rejections)
-                stored.append(
-                    run_task(store, span_of([done.period for done in plans]), *arguments, after=models)
-                )
-                outcome.failures += [f"{rows.model} in {rows.period}" for rows in results if rows.failed]
+            name_flow_run(span_of(agenda.periods))
+            closed = len(planner.closed.intersection(agenda.periods))
+            outcome = RunOutcome(agenda.periods, len(agenda.plans), closed, ingested.result())
+            record_start(connection, agenda.plans, settings_history, started_at)
+            stored = []
+            with fan_out(connection, planner.in_force.indexes, agenda.plans, planned, dask) as computed:
+                for plans, results, models in computed:
+                    arguments = (connection, planner.in_force, plans, results, outcome.has_rejections)
+                    stored.append(
+                        run_task(store, span_of([done.period for done in plans]), *arguments, after=models)
+                    )
+                    outcome.failures += [f"{rows.model} in {rows.period}" for rows in results if rows.failed]
 
-        published = run_task(
-            publish, connection, planner.in_force, workspace, what_if, after=stored or [planned]
-        )
+            published = run_task(
+                publish, connection, planner.in_force, workspace, what_if, after=stored or [planned]
+            )
+        connection.close()  # the reports can use its memory; the lock stays
         if not what_if:
             remove_reports(
                 workspace, settings_history, planner.withdrawn() & {due.period for due in agenda.plans}
@@ -99,6 +100,14 @@ def _validating_as_tasks() -> ReadFile:
     def read(*arguments: Any) -> FileReading:
         if (number := next(numbers)) > _MOST_VALIDATIONS:
             return read_file(*arguments)
-        return run_task(validate, number, partial(read_file, *arguments)).result()
+        readings: list[FileReading] = []  # Prefect would hold on to a task's result, and to its arguments
+        given = [arguments]
+
+        def read_once() -> FileReading:
+            readings.append(read_file(*given.pop()))
+            return readings[0]
+
+        run_task(validate, number, read_once)
+        return readings.pop()
 
     return read

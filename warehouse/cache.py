@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 from pydantic import TypeAdapter
 
-from schemas.periods import month_number
+from schemas.periods import month_number, period_of
 from warehouse.connection import Connection, append, identifier, literal, transaction, value
 
 _Value = TypeVar("_Value")
@@ -156,11 +156,18 @@ class Cache:
             return f"FROM {self._written(name)}"
         return f"FROM cache.{name} WHERE NOT {_in_months(self._hidden)} UNION ALL FROM {self._written(name)}"
 
-    def read(self, name: str, reaches: Sequence[Reach] = (Reach(),)) -> pd.DataFrame:
-        """The rows that any of these has, by month and then as they were stored. Text is in categories."""
+    def read(
+        self, name: str, reaches: Sequence[Reach] = (Reach(),), columns: Collection[str] = ()
+    ) -> pd.DataFrame:
+        """The rows that any of these has, by month and then as they were stored. Text is in categories.
+
+        By default, with every column.
+        """
+        chosen = [column for column in self.tables[name] if column in columns or not columns]
+        listed = ", ".join(identifier(column) for column in chosen if column != "period")
         whole = Reach(min(reach.first for reach in reaches), max(reach.last for reach in reaches))
         either = " OR ".join(f"({reach.sql})" for reach in reaches)
-        sql = f"FROM ({self.sql(name)}) WHERE {whole.sql} AND ({either})"
+        sql = f"SELECT {listed}, month, position FROM ({self.sql(name)}) WHERE {whole.sql} AND ({either})"
         with self._connection.sql(sql).to_arrow_reader(_BATCH_ROWS) as batches:
             parts = [_coded(pa.Table.from_batches([batch])) for batch in batches]
             table = pa.concat_tables(parts or [_coded(batches.schema.empty_table())])
@@ -172,6 +179,10 @@ class Cache:
         order = rows["month"].astype("int64") * 2**32 + rows.pop("position")
         if not order.is_monotonic_increasing:
             rows = rows.take(order.to_numpy().argsort()).reset_index(drop=True)
+        if "period" in chosen:  # quicker than reading it
+            codes, months = pd.factorize(rows["month"])
+            periods = pd.Index(list(map(period_of, months.tolist())), dtype="str")
+            rows.insert(chosen.index("period"), "period", pd.Categorical.from_codes(codes, periods))
         return rows.astype({"row": "Int64"}) if "row" in rows else rows
 
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 Connection = duckdb.DuckDBPyConnection
 
 STORAGE_VERSION = "v1.0.0"  # so that DuckDB 1 clients can open the files
+_BATCH_ROWS = 50_000
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 
 
@@ -87,6 +88,24 @@ def one_thread(connection: Connection) -> Iterator[None]:
 
 def next_number(connection: Connection, table: str, column: str) -> int:
     return value(connection, f"SELECT coalesce(max({column}), 0) + 1 FROM {table}")
+
+
+def frame(connection: Connection, sql: str) -> "pd.DataFrame":
+    """Through Arrow, so that no text becomes a Python object. Joining the batches frees DuckDB's copy."""
+    import pyarrow as pa
+
+    table = connection.sql(sql).to_arrow_table(_BATCH_ROWS)
+    columns = dict(zip(table.column_names, table.columns, strict=True))
+    del table
+    nullable = {}
+    for name, column in columns.items():
+        if pa.types.is_date(column.type):
+            columns[name] = column.cast(pa.timestamp("us"))
+        elif pa.types.is_string(column.type):
+            columns[name] = column.cast(pa.large_string()).combine_chunks()
+        elif column.null_count and column.type in (pa.int64(), pa.bool_()):
+            nullable[name] = "Int64" if column.type == pa.int64() else "boolean"
+    return pa.table(columns).to_pandas().astype(nullable)
 
 
 def append(connection: Connection, table: str, rows: "pd.DataFrame | pa.Table") -> None:

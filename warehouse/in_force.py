@@ -4,15 +4,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 import pandas as pd
-import pyarrow as pa
 
 from schemas.forms import Form
 from schemas.identity import BankNames
 from schemas.names import name_key
 from schemas.settings.packs import Registry
-from warehouse.connection import Connection, append, identifier, in_periods, literal
-
-_BATCH_ROWS = 50_000
+from warehouse.connection import Connection, append, frame, identifier, in_periods, literal
 
 # What is done to a filing's rows in `filed_currency` ('' for none). `resolve_currencies` fills it.
 _CONVERSIONS = """
@@ -277,12 +274,4 @@ def read_earlier(
 
 
 def _frame(connection: Connection, sql: str) -> pd.DataFrame:
-    """Through Arrow, so that no text becomes a Python object. Joining the batches frees DuckDB's copy."""
-    table = connection.sql(sql).to_arrow_table(_BATCH_ROWS)
-    columns = dict(zip(table.column_names, table.columns, strict=True))
-    for name, column in columns.items():
-        if pa.types.is_date(column.type):
-            columns[name] = column.cast(pa.timestamp("us"))
-        elif pa.types.is_string(column.type):
-            columns[name] = column.cast(pa.large_string()).combine_chunks()
-    return pa.table(columns).to_pandas().astype({"row": "Int64"})
+    return frame(connection, sql).astype({"row": "Int64"})

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import duckdb
 
 from schemas.errors import AguanteError, UsageError
-from warehouse.connection import Connection, connect, identifier
+from warehouse.connection import Connection, connect, frame, identifier, literal
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,8 +54,8 @@ def reading_marts(marts: Path) -> Iterator[Callable[..., "pd.DataFrame"]]:
     def read(name: str, first: str | None = None, last: str | None = None) -> "pd.DataFrame":
         if name not in present:
             return connection.execute("SELECT 0 LIMIT 0").df()[[]]
-        where, parameters = ("WHERE period BETWEEN ? AND ?", [first, last or first]) if first else ("", [])
-        return connection.execute(f"FROM {identifier(name)} {where}", parameters).df()
+        where = f"WHERE period BETWEEN {literal(first)} AND {literal(last or first)}" if first else ""
+        return frame(connection, f"FROM {identifier(name)} {where}")
 
     with _opened(marts) as connection:
         present = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}

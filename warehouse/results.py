@@ -8,7 +8,16 @@ import pyarrow as pa
 
 from schemas.findings import Finding
 from schemas.tables import Table
-from warehouse.connection import Connection, append, identifier, in_periods, literal, next_number, transaction
+from warehouse.connection import (
+    Connection,
+    append,
+    frame,
+    identifier,
+    in_periods,
+    literal,
+    next_number,
+    transaction,
+)
 from warehouse.loading import findings_frame
 
 LATEST_MODEL_RUNS = """
@@ -113,4 +122,4 @@ def read_results(
     connection: Connection, table: Table, model: str | None, periods: list[str], level: str | None = None
 ) -> pd.DataFrame:
     where = in_periods(periods) + (f" AND level = {literal(level)}" if level else "")
-    return connection.execute(f"{results_sql(table, model, where)} ORDER BY ALL").df()
+    return frame(connection, f"{results_sql(table, model, where)} ORDER BY ALL")

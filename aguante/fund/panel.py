@@ -108,14 +108,23 @@ def _without_effects(data: Amounts, codes: list[Positions], spreads: Amounts | N
     sizes = [int(one.max()) + 1 for one in codes]
     scale = np.repeat(np.ones(len(codes)) if spreads is None else spreads, sizes)[:, np.newaxis]
     columns = [one + offset for one, offset in zip(codes, (0, sizes[0]), strict=False)]
+    sums = sum(sum_by(one, data, len(scale)) for one in columns)
+
+    def share(values: Amounts) -> Amounts:
+        return (1 if spreads is None else 1 - 1 / np.sqrt(1 + values)) / values
+
+    if len(codes) == 1:  # the matrix below is then diagonal, and with thousands of banks too large to hold
+        values = np.bincount(codes[0])[:, np.newaxis] * (scale * scale)
+        if not values.any():
+            return data, 0
+        return data - ((scale * share(values)) * (scale * sums))[codes[0]], len(values)
     counts = np.zeros((len(scale), len(scale)))
     for first in columns:
         for second in columns:
             np.add.at(counts, (first, second), 1)
     counts *= scale * scale.T
-    values, vectors = np.linalg.eigh(counts) if len(codes) > 1 else (counts.diagonal(), np.eye(len(scale)))
+    values, vectors = np.linalg.eigh(counts)
     is_effect = values > 1e-10 * values.max()
     values, vectors = values[is_effect], vectors[:, is_effect] * scale
-    share = (1 if spreads is None else 1 - 1 / np.sqrt(1 + values)) / values
-    effect = (vectors * share) @ (vectors.T @ sum(sum_by(one, data, len(scale)) for one in columns))
+    effect = (vectors * share(values)) @ (vectors.T @ sums)
     return data - sum(effect[one] for one in columns), len(values)

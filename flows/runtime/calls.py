@@ -10,6 +10,8 @@ from prefect.futures import PrefectFuture
 from prefect.transactions import Transaction
 from prefect.utilities.annotations import opaque, quote
 
+from warehouse.memory import release_memory
+
 Upstream = State[Any] | PrefectFuture[Any]
 
 
@@ -18,6 +20,7 @@ def run_task(task: Task[..., Any], *arguments: object, after: Iterable[Upstream]
     with _no_transaction():
         state = task(*map(_unsearched, arguments), wait_for=list(map(opaque, after)), return_state=True)
     state.result()
+    release_memory()
     return state
 
 

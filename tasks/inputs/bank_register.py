@@ -135,7 +135,7 @@ class BankRegister:
         said = self._by_date[["period", "bank", "bank_group", "until", "frequency", "layer"]]
         unknown = self.bulletins[self._attendance.banks.get_indexer(self.bulletins["bank"]) < 0]
         sums = [
-            pd.util.hash_pandas_object(rows, index=False).groupby(rows["period"].fillna("").array).sum()
+            pd.util.hash_pandas_object(rows, index=False).groupby(rows["period"].fillna("").to_numpy()).sum()
             for rows in (said, unknown)
         ]
         return pd.concat(sums).sort_index()

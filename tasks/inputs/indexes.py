@@ -1,5 +1,6 @@
 """The forms that the models can read, fetched from the cache as far as they are asked for."""
 
+import threading
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
@@ -22,6 +23,7 @@ class Indexes(Mapping[str, FormIndex]):
         self._sizes = sizes
         self._names = [*CACHED_FORMS, *dated]
         self._whole = dict(dated)
+        self._reading = threading.Lock()
         self._latest: dict[str, tuple[set[Selection], FormIndex]] = {}
 
     def __iter__(self) -> Iterator[str]:
@@ -35,24 +37,27 @@ class Indexes(Mapping[str, FormIndex]):
             self._whole[name] = FormIndex(CACHED_FORMS[name], self._cache.read(name))
         return self._whole[name]
 
-    def covering(self, name: str, selections: Collection[Selection]) -> FormIndex:
-        """With the rows that these pick of one form, and perhaps others."""
+    def covering(self, name: str, selections: Collection[Selection], keys_only: bool = False) -> FormIndex:
+        """With the rows that these pick of one form, and perhaps others. Keys are enough for a digest."""
         if name in self._whole or self._sizes[name] <= SMALL:
             return self[name]
+        form = CACHED_FORMS[name]
         wanted = set(map(_widened, selections))
-        if name in self._latest and self._latest[name][0] == wanted:
+        if name in self._latest and self._latest[name][0] == wanted and keys_only:
             return self._latest[name][1]
-        form_index = FormIndex(CACHED_FORMS[name], self._cache.read(name, list(map(_reach, wanted))))
-        if all(selection.first == selection.last for selection in wanted):  # the next model will want it
-            self._latest[name] = wanted, form_index
+        keys = {form.subject, LABELS.get(form.name, "hash"), "hash"} if keys_only else ()
+        form_index = FormIndex(form, self._cache.read(name, list(map(_reach, wanted)), keys))
+        if keys_only and all(selection.first == selection.last for selection in wanted):
+            self._latest[name] = wanted, form_index  # the next model will want it
         return form_index
 
     def narrowed(self, selections: Collection[Selection]) -> FormIndexes:
-        """Only the rows that these pick."""
+        """Only the rows that these pick. Any thread may ask."""
         by_form: dict[str, list[Selection]] = {}
         for selection in selections:
             by_form.setdefault(selection.form, []).append(selection)
-        return {name: self.covering(name, own).narrowed(own) for name, own in by_form.items()}
+        with self._reading:
+            return {name: self.covering(name, own).narrowed(own) for name, own in by_form.items()}
 
 
 def _widened(selection: Selection) -> Selection:

@@ -15,7 +15,8 @@ from tasks.validate.tracks import MEMORY
 from warehouse.cache import Reach
 
 _DOUBTS = "doubts"
-_MOST_ROWS = 1_500_000  # judged at once; beyond them, the banks are dealt into lots
+_UNREAD = {"hash", "basis", "file_id"}
+_MOST_ROWS = 1_200_000  # judged at once; beyond them, the banks are dealt into lots
 
 
 def doubts(in_force: InForce) -> list[Finding]:
@@ -62,12 +63,10 @@ def _judged(
     lots = 1 + sum(sizes.values()) // _MOST_ROWS
     findings = []
     for lot in range(lots):
-        forms = {
-            name: in_force.cache.read(
-                name, [Reach(first, last, share=(CACHED_FORMS[name].subject, lot, lots))]
-            )
-            for name in JUDGED
-            if any(in_force.notes[period].sizes[name] for period in sizes)
-        }
+        forms = {}
+        for name in JUDGED:
+            if any(in_force.notes[period].sizes[name] for period in sizes):
+                reach = Reach(first, last, share=(CACHED_FORMS[name].subject, lot, lots))
+                forms[name] = in_force.cache.read(name, [reach], in_force.cache.tables[name].keys() - _UNREAD)
         findings += implausible(forms, kinds, month_number(since))
     return findings

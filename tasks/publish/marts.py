@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
-import pyarrow as pa
 
 from aguante import __version__
 from schemas.digests import digest
@@ -74,7 +73,6 @@ def publish_marts(
     what_if: WhatIf | None = None,
 ) -> None:
     """To `draft`, starting from the marts of the workspace `last`."""
-    pa.default_memory_pool().release_unused()  # or publishing would add to what the models once took
     settings = in_force.settings_history.latest
     publication = {
         "published_at": now(),

@@ -1,6 +1,6 @@
 """The headline measures: the first screen's tiles, the heat map, and each bank's page."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -8,9 +8,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from aguante.arrays import Positions
 from schemas.periods import month_number, shift
 from schemas.tables import Style, table_of
 from tasks.models.base.headlines import Headline
+from tasks.models.base.inputs import positions_by
 from tasks.models.catalogue import BY_NAME, MODELS
 from tasks.report.published import Published, banks_of
 from tasks.text.language import Language
@@ -53,25 +55,28 @@ class Measure:
         return self.rows[self.rows["period"] == self.report.period]
 
     @cached_property
-    def _histories(self) -> dict[tuple[str, str], dict[str, tuple[float, str]]]:
-        histories: dict[tuple[str, str], dict[str, tuple[float, str]]] = {}
-        columns = (self.rows[name].tolist() for name in ("level", "entity", "period", "value", "basis"))
-        for level, entity, period, value, basis in zip(*columns, strict=True):
-            histories.setdefault((level, entity), {})[period] = value, basis
-        return histories
+    def _columns(self) -> tuple[dict[str, Positions], list[np.ndarray]]:
+        """Where each entity's name stands, and the level, period, value and basis of every row."""
+        level, period, basis = (pd.Categorical(self.rows[name]) for name in ("level", "period", "basis"))
+        return positions_by(self.rows["entity"]), [level, period, self.rows["value"].to_numpy(), basis]
 
-    def _previous(self, level: str, entity: str) -> str | None:
-        """The latest earlier period in which it has the measure."""
-        return max(self._histories[level, entity].keys() - {self.report.period}, default=None)
+    def _history(self, level: str, entity: str) -> dict[str, tuple[float, str]]:
+        places, columns = self._columns
+        rows = zip(*(column[places.get(entity, [])].tolist() for column in columns), strict=True)
+        return {period: (value, basis) for own, period, value, basis in rows if own == level}
+
+    def _previous(self, history: Collection[str]) -> str | None:
+        """The latest earlier period in which an entity has the measure."""
+        return max((period for period in history if period != self.report.period), default=None)
 
     def of(self, level: str, entity: str) -> Reading | None:
-        history = self._histories.get((level, entity), {})
+        history = self._history(level, entity)
         say = self.report.say
         style = self.headline.style
         if self.report.period not in history:
             return None
         value, basis = history[self.report.period]
-        previous = self._previous(level, entity)
+        previous = self._previous(history)
         change = _change(say, value - history[previous][0], style) if previous else ""
         step = self.report.step(level, entity)
         if change and previous and previous != shift(self.report.period, -step):
@@ -92,7 +97,7 @@ class Measure:
         whole = self.report.of_whole(self.rows).set_index("period")
         say = self.report.say
         now = whole.loc[self.report.period]
-        if previous := self._previous(*self.report.whole):
+        if previous := self._previous(self._history(*self.report.whole)):
             before = banks_of(self.rows[self.rows["period"] == previous])
             counts = {"now": now["banks"], "before": whole.at[previous, "banks"]}
             if counts["now"] != counts["before"] or self._members(banks_of(self.now)) != self._members(

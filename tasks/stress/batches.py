@@ -36,7 +36,8 @@ def batches(plans: Sequence[PeriodPlan], indexes: Indexes, workers: int) -> Iter
     while plans:
         size = max(1, min(_MOST_PERIODS, _MOST_BANK_PERIODS // max(banks, 1), len(plans) // (workers + 1)))
         first, plans = plans[:size], plans[size:]
-        yield Batch(first, indexes.narrowed(set().union(*(plan.selections for plan in first))))
+        selections = {selection for plan in first for job in plan.jobs for selection in job.selections}
+        yield Batch(first, indexes.narrowed(selections))
 
 
 def run_batch(batch: Batch) -> BatchResults:

@@ -142,7 +142,7 @@ def _select(
             first = last + 1
             whose = frozenset()
         selections.append(Selection(need.form, first, last, whose, labels))
-        form_index = in_force.indexes.covering(need.form, selections[-1:])
+        form_index = in_force.indexes.covering(need.form, selections[-1:], keys_only=True)
         rows = form_index.pick(selections[-1])
         picked[need.form] = form_index, rows
         digests.append(form_index.digest(rows))

@@ -10,7 +10,6 @@ from schemas.errors import AguanteError
 from schemas.marts.records import Periods
 from schemas.names import listing
 from schemas.tables import table_of
-from tasks.inputs.form_index import Selection
 from tasks.inputs.in_force import InForce
 from tasks.models.catalogue import BY_NAME, in_display_order, with_followed
 from tasks.stress.jobs import ModelJob, fingerprints_of, jobs_of
@@ -30,10 +29,6 @@ class PeriodPlan:
     run_id: str
     jobs: list[ModelJob]
     due: frozenset[str]
-
-    @property
-    def selections(self) -> set[Selection]:
-        return {selection for job in self.jobs for selection in job.selections}
 
 
 @dataclass(frozen=True)

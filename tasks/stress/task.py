@@ -1,7 +1,9 @@
 """The task `plan`, a task for each model and for each of its steps, and `collect`, which awaits a worker."""
 
 import inspect
+import threading
 from collections.abc import Callable
+from contextlib import nullcontext
 from datetime import datetime
 from typing import Any
 
@@ -10,8 +12,8 @@ from prefect.cache_policies import NO_CACHE
 from prefect.states import Completed, Failed
 
 from schemas.names import counted
-from tasks.inputs.form_index import FormIndexes
 from tasks.inputs.in_force import InForce
+from tasks.inputs.indexes import Indexes
 from tasks.models.base.inputs import RunStep
 from tasks.models.catalogue import MODELS, result_tables
 from tasks.stress.batches import BatchResults
@@ -20,7 +22,12 @@ from tasks.stress.plan import Agenda, Planner
 from tasks.stress.runner import ModelAnswer, run_model
 from tasks.text.language import Language
 from warehouse.connection import Connection
+from warehouse.memory import release_memory
 from warehouse.results import ModelResults, create_result_tables
+
+# With more banks, models side by side are no quicker, and would take their memory all at once.
+_MOST_BANKS_AT_ONCE = 1000
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @task(name="plan", task_run_name="plan", cache_policy=NO_CACHE, persist_result=False)
@@ -46,10 +53,12 @@ def collect(periods: str, wait: Callable[[], BatchResults]) -> State[list[ModelR
 
 
 def _run_model(
-    job: ModelJob, indexes: FormIndexes, run_id: str, run_step: RunStep, *earlier: ModelAnswer
+    job: ModelJob, indexes: Indexes, run_id: str, run_step: RunStep, *earlier: ModelAnswer
 ) -> State[ModelAnswer]:
     outcomes = {results.model: outcome for results, outcome in earlier}
-    results, outcome = run_model(job, indexes, run_id, outcomes, run_step)
+    with _ONE_AT_A_TIME if len(job.roster.members) > _MOST_BANKS_AT_ONCE else nullcontext():
+        results, outcome = run_model(job, indexes.narrowed(job.selections), run_id, outcomes, run_step)
+        release_memory()
     if failed := sum(status == "failed" for status, _ in outcome.log.set_aside.values()):
         message = f"{failed:,} of {counted(len(job.roster.members), 'bank')} failed"
         return Completed(name="Partial", message=message, data=(results, outcome))

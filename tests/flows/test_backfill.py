@@ -1,22 +1,18 @@
 """Backfills: equal to monthly runs, on a cluster, and through kills."""
 
-import json
 import multiprocessing
-import os
 import shutil
 import signal
 import subprocess
 import sys
-import time
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from tests.flows import systems
+from tests.flows.cluster import Cluster
 from tests.flows.systems import FIRST, LAST, results
 
-BIN = Path(sys.executable).parent
 # The product, with a signal sent to itself at the given call of one of its functions.
 STRUCK = """
 import importlib, itertools, os, signal, sys, time
@@ -70,35 +66,12 @@ def test_a_second_backfill_recomputes_nothing_and_deleted_marts_come_back(backfi
     assert (results(backfilled), backfilled.rows("FROM runs")) == (before, runs)
 
 
-def test_a_real_dask_scheduler_with_two_workers_gives_the_same_marts(backfilled, space, tmp_path):
-    record = tmp_path / "scheduler.json"
-    quiet = {"cwd": tmp_path, "stderr": subprocess.DEVNULL, "start_new_session": True}
-    common = [
-        "--scheduler-file",
-        record,
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-    ]
-    started = [subprocess.Popen([BIN / "dask", "scheduler", "--port", "0", *common], **quiet)]
-    started += [
-        subprocess.Popen([BIN / "dask", "worker", "--nthreads", "1", "--no-nanny", *common], **quiet)
-        for _ in range(2)
-    ]
-    try:
-        filled(space).command("ingest")
-        while not (record.exists() and record.read_text().endswith("}")):
-            assert started[0].poll() is None
-            time.sleep(0.2)
-        space.backfill(FIRST, LAST, "--dask", json.loads(record.read_text())["address"])
-        assert [process.poll() for process in started] == [None] * 3
-    finally:
-        for process in started:
-            os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
+def test_a_dask_cluster_gives_the_same_marts_though_a_worker_is_killed(backfilled, space, tmp_path):
+    with Cluster(tmp_path) as cluster:
+        filled(space).backfill(FIRST, LAST, "--dask", cluster.address)
+    assert (cluster.dead, len({batch["worker"] for batch in cluster.sent})) == (1, 2)
     assert results(space) == results(backfilled)
+    assert cluster.strays({"securities", "positions", "interbank"}) == []
 
 
 @pytest.mark.parametrize(
@@ -131,8 +104,6 @@ def test_a_kill_leaves_the_old_marts_whole_and_the_next_run_finishes(
 
 def test_a_dead_worker_is_a_clear_error_and_what_was_stored_is_kept(space, monkeypatch):
     from tasks.store import task as store_task  # Prefect reads its server's address as it is imported
-
-    pass
 
     store = store_task.store_periods
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from aguante import __version__
+from tasks.models.catalogue import MODELS
 from warehouse.migrate import migrations
 
 SAMPLES = sorted((Path(__file__).parents[1] / "warehouse" / "formats").glob("format-*.tar.xz"))
@@ -41,7 +41,7 @@ def test_every_earlier_format_has_a_sample():
 def test_the_warehouse_publishes_every_row_that_its_release_did(released):
     columns = columns_of(released)
     before = contents(released, columns)
-    is_same_version = released.row("FROM publication")["version"] == __version__
+    has_changed = released.row("FROM publication")["version"] < max(model.version for model in MODELS)
     assert {"loaded", "partial", "retracted"} == {file["status"] for file in before["files"]}
     assert any("correction.csv" in revision["cause"] for revision in before["revisions"])
 
@@ -53,7 +53,7 @@ def test_the_warehouse_publishes_every_row_that_its_release_did(released):
         "2024-04": False,
         "2024-05": False,
     }
-    assert {period["stale"] for period in released.rows("FROM periods")} == {not is_same_version}
+    assert {period["stale"] for period in released.rows("FROM periods")} == {has_changed}
 
 
 @pytest.mark.parametrize(

@@ -91,7 +91,8 @@ class Inputs:
 
     def history(self, rows: pd.DataFrame, column: str, banks: list[str], months: int) -> Amounts:
         """A column of monthly rows, as banks by the last `months` months; NaN where there is no row."""
-        bank = pd.Index(banks).get_indexer(rows["bank"])
+        bank = pc.index_in(pa.array(rows["bank"], pa.large_string()), pa.array(banks, pa.large_string()))
+        bank = np.asarray(bank.fill_null(-1))
         month = rows["month"].to_numpy() - self.month + months - 1
         table = np.full((len(banks), months), np.nan)
         keep = (bank >= 0) & (month >= 0)

@@ -107,7 +107,7 @@ def _table(inputs: Inputs, form: str, label: str, banks: list[str]) -> tuple[Amo
     rows = inputs.forms[form]
     months = inputs.settings.fund.window
     key, figure = ("item", "amount") if form == "balance" else ("ratio", "value")
-    rows = rows[rows[key] == label]
+    rows = rows.loc[rows[key] == label, ["bank", "month", "basis", figure]]
     guess = inputs.history(rows[rows["basis"] == "estimated"], figure, banks, months)
     return inputs.history(rows, figure, banks, months), np.isfinite(guess).astype(float)
 
@@ -133,6 +133,7 @@ def _cleaned(
     inputs: Inputs, log: ModelLog, group: str, banks: list[str], name: str, values: Amounts
 ) -> Amounts:
     is_absurd = outliers(values) & mostly_known(through_the_quarter(values, banks, inputs.roster))
+    median = np.nanmedian(values) if is_absurd.any() else np.nan
     for bank in np.flatnonzero(is_absurd.any(axis=1)):
         months = [
             period_of(inputs.month + 1 - values.shape[1] + int(at)) for at in np.flatnonzero(is_absurd[bank])
@@ -145,7 +146,7 @@ def _cleaned(
             months=listed(months, 4),
             farthest=absurd[np.abs(absurd).argmax()],
             group=group,
-            median=np.nanmedian(values),
+            median=median,
         )
         log.note("info", note, bank=banks[bank])
     return np.where(is_absurd, np.nan, values)

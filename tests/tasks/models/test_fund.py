@@ -190,3 +190,12 @@ def test_a_series_that_ended_long_ago_is_told(study):
     study.file("old.csv", series(MONTHS[:-15], old=np.random.default_rng(1).normal(size=len(MONTHS) - 15)))
     study.settings('fund.variables = { rate = { transform = "level" }, old = { transform = "level" } }')
     assert "The series old ends on 2022-09-30, 15 months before this period" in study.run("fund")
+
+
+def test_loans_to_two_names_of_one_bank_add_up(study):
+    study.file("capital.csv", "period,bank,item,amount\n2024-05,A,regulatory_capital,100\n")
+    study.file("loans.csv", "period,lender,borrower,amount\n2024-05,A,OLD,20\n2024-05,A,NEW,40\n")
+    study.in_force()
+    study.file("banks.csv", "bank,aliases\nNEW,OLD\n")
+    study.run("contagion")
+    assert study.pairs("SELECT entity, loss FROM contagion WHERE trigger = 'NEW'") == {"A": 0.45 * 60}
