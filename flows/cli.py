@@ -33,10 +33,10 @@ from flows.commands.options import (
     workspace_if_any,
     workspace_of,
 )
+from flows.runtime.start_up import prepare_process
 from schemas.errors import NOTHING_DONE, AguanteError, UsageError
 from schemas.periods import checked_period
 from tasks.text.console import print_notice, print_notices, print_result
-from warehouse.memory import share_memory
 
 _PACKS = ", ".join(
     sorted(file.parent.name for file in Path(schemas.__file__).parent.glob("packs/*/settings.toml"))
@@ -346,9 +346,8 @@ def main() -> None:
     # The matrices are small, and with one thread their sums come out the same on every machine.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
-    share_memory()
-    gc.set_threshold(50_000)  # at the usual 700, a fifth of start-up goes on searching modules for garbage
-    atexit.register(gc.freeze)  # and a last search would delay the end
+    prepare_process()
+    atexit.register(gc.freeze)  # a last search for garbage would delay the end
     if not os.environ.get("AGUANTE_DEBUG"):
         warnings.simplefilter("ignore")
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -14,7 +14,7 @@ from flows.runtime.workers import Workers, dask_cluster, processes
 from tasks.inputs.indexes import Indexes
 from tasks.models.base.inputs import RunStep
 from tasks.models.catalogue import in_display_order
-from tasks.stress.batches import Batch, batches
+from tasks.stress.batches import Batch, batches, is_full
 from tasks.stress.jobs import ModelJob
 from tasks.stress.plan import PeriodPlan
 from tasks.stress.task import MODEL_TASKS, STEP_TASKS, collect
@@ -79,10 +79,14 @@ def _on_workers(
     pending = deque(islice(started, 2 * workers.count))
     done = 0
     while pending:
-        plans, wait = pending.popleft()
-        collected = run_task(collect, span_of([plan.period for plan in plans]), wait, after=[planned])
-        pending.extend(islice(started, 1))
-        yield plans, collected.result(), [collected]
+        plans: list[PeriodPlan] = []
+        collected: list[State[list[ModelResults]]] = []
+        while pending and not is_full(plans):  # the last batches are small, and are stored together
+            own, wait = pending.popleft()
+            collected.append(run_task(collect, span_of([plan.period for plan in own]), wait, after=[planned]))
+            pending.extend(islice(started, 1))
+            plans += own
+        yield plans, [results for batch in collected for results in batch.result()], [*collected]
         done += len(plans)
         advance(done)
 

@@ -119,7 +119,10 @@ def sorted_results_sql(table: Table, model: str | None, where: str) -> str:
 
 
 def read_results(
-    connection: Connection, table: Table, model: str | None, periods: list[str], level: str | None = None
+    connection: Connection, table: Table, model: str | None, periods: list[str], **equal: str
 ) -> pd.DataFrame:
-    where = in_periods(periods) + (f" AND level = {literal(level)}" if level else "")
+    """Only the rows whose columns are `equal` to these texts."""
+    where = " AND ".join(
+        [in_periods(periods), *(f"{name} = {literal(text)}" for name, text in equal.items())]
+    )
     return frame(connection, f"{results_sql(table, model, where)} ORDER BY ALL")

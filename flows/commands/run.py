@@ -1,10 +1,12 @@
 """`run` and `backfill`: their flows, on a server, which starts while everything else loads."""
 
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from flows.runtime.connect import orchestrator
 from flows.runtime.own_settings import load_prefect
+from flows.runtime.start_up import load_charts, load_garch
 from schemas.errors import DONE, DONE_IN_PART, UsageError
 from tasks.text.console import print_result, working
 from warehouse.temporary import clear_abandoned
@@ -16,6 +18,13 @@ if TYPE_CHECKING:
 
 def _outcome_of(flow: Any, *arguments: object) -> "RunOutcome":
     return flow(*arguments, return_state=True).result()
+
+
+def _soon_needed(models: set[str], report: bool) -> Iterator[Callable[[], None]]:
+    if report:
+        yield load_charts
+    if models & {"cca", "macro", "market_var"}:
+        yield load_garch
 
 
 def run(
@@ -39,7 +48,7 @@ def run(
             from flows.commands.summary import show_headlines
             from flows.monthly import monthly
 
-            wait_for_server()
+            wait_for_server(*_soon_needed(models, report))
         if history:
             backfill(str(workspace.root), *history)
         outcome = _outcome_of(monthly, str(workspace.root), period, only, force, report)
@@ -69,7 +78,7 @@ def run_what_if(
             from flows.commands.summary import show_differences, show_headlines
             from flows.what_if import what_if
 
-            wait_for_server()
+            wait_for_server(*_soon_needed(models, report))
         outcome = _outcome_of(what_if, str(workspace.root), str(settings), str(output), period, only, report)
     print_result(f"What-if {settings.name}: these are not the official figures.")
     show_headlines(

@@ -10,7 +10,7 @@ from prefect.futures import PrefectFuture
 from prefect.transactions import Transaction
 from prefect.utilities.annotations import opaque, quote
 
-from warehouse.memory import release_memory
+from tasks.stress.memory import release_memory
 
 Upstream = State[Any] | PrefectFuture[Any]
 

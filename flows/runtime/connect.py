@@ -9,12 +9,14 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from schemas.errors import AguanteError
 from warehouse.temporary import temporary_folder
 
+Wait = Callable[..., None]
 STARTUP_SECONDS = 180
 PRIVATE = {
     "DO_NOT_TRACK": "1",
@@ -41,10 +43,11 @@ _TEMPORARY = {
 
 
 @contextmanager
-def orchestrator(schedules: bool = False) -> Iterator[Callable[[], None]]:
+def orchestrator(schedules: bool = False) -> Iterator[Wait]:
     """The user's server if PREFECT_API_URL is set, else a temporary one on loopback.
 
-    Yields a function that waits until it answers, so that the caller can do its imports meanwhile.
+    Yields a function that waits until it answers, so that the caller can do its imports meanwhile. That
+    function may be given more to do in the time that a temporary server takes.
     """
     os.environ.update(PRIVATE)
     for name in ("NO_PROXY", "no_proxy"):
@@ -58,7 +61,7 @@ def orchestrator(schedules: bool = False) -> Iterator[Callable[[], None]]:
             yield wait
 
 
-def _check_own_server() -> None:
+def _check_own_server(*meanwhile: Callable[[], None]) -> None:
     if problem := _unreachable():
         address = urlsplit(os.environ["PREFECT_API_URL"])
         shown = address._replace(netloc=address.netloc.rpartition("@")[2]).geturl()
@@ -83,7 +86,7 @@ def _unreachable() -> str | None:
 
 
 @contextmanager
-def _temporary_server(schedules: bool) -> Iterator[Callable[[], None]]:
+def _temporary_server(schedules: bool) -> Iterator[Wait]:
     with temporary_folder() as home:
         for name in [name for name in os.environ if name.startswith("PREFECT_") and name not in PRIVATE]:
             del os.environ[name]
@@ -112,14 +115,16 @@ def _temporary_server(schedules: bool) -> Iterator[Callable[[], None]]:
             os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
         with server:
             try:
-                yield lambda: _wait_for(server, log)
+                yield partial(_wait_for, server, log)
             finally:
                 _drain_events()
                 server.kill()
                 del os.environ["PREFECT_API_URL"]
 
 
-def _wait_for(server: "subprocess.Popen[bytes]", log: Path) -> None:
+def _wait_for(server: "subprocess.Popen[bytes]", log: Path, *meanwhile: Callable[[], None]) -> None:
+    for work in meanwhile:
+        work()
     deadline = time.monotonic() + STARTUP_SECONDS
     while _unreachable():
         if server.poll() is not None or time.monotonic() > deadline:

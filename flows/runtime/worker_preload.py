@@ -4,8 +4,10 @@ import gc
 import importlib
 import signal
 
+from flows.runtime.start_up import load_garch, prepare_process
+
 signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the flow to handle
-gc.set_threshold(50_000)
+prepare_process()
 importlib.import_module("flows.runtime.workers")
-importlib.import_module("aguante.market").ewma_variance([0.0, 1.0])  # loads numba, and its compiled code
+load_garch()
 gc.freeze()  # the collector then leaves these pages shared

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -250,14 +252,17 @@ def _changed(filed: Filed, pairs: pd.DataFrame, standing: Standing) -> list[Find
     differs = pd.DataFrame({name: _differs(pairs[f"{name}_old"], pairs[name]) for name in _figures(form)})
     changed = pairs.assign(column=differs.idxmax(axis=1))[differs.any(axis=1)] if len(pairs) else pairs
     findings = []
-    for _, rows in changed.groupby([*filed.filing_key, "file_id"], dropna=False):
-        shown = rows.head(_MOST_SHOWN).to_dict("records")
+    filings = changed.groupby([*filed.filing_key, "file_id"], dropna=False)
+    firsts = changed.assign(number=filings.ngroup(), n=filings["owner"].transform("size"))
+    firsts = firsts[filings.cumcount() < _MOST_SHOWN].sort_values("number", kind="stable")
+    for _, rows in groupby(firsts.to_dict("records"), itemgetter("number")):
+        shown = list(rows)
         examples = [_change(form, row) for row in shown]
         first = shown[0]
         whose = first["owner"]
         if pd.notna(first.get("period")):
             whose = message("ingest.filing", owner=whose, period=first["period"])
-        change = message("ingest.changed_rows", n=len(rows), form=form.name, whose=whose, examples=examples)
+        change = message("ingest.changed_rows", n=first["n"], form=form.name, whose=whose, examples=examples)
         if first["file_id"] in standing.newer:
             findings.append(_at(first, "warning", message("ingest.older", file=first["file"], rows=change)))
         elif first["file_id"] in standing.together:

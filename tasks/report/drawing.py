@@ -12,6 +12,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 import pandas as pd
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.dates import num2date
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -71,12 +72,13 @@ def short(label: str, most: int = _LONGEST_LABEL) -> str:
 
 
 def new_figure(height: float = 3.1) -> Figure:
-    return Figure(figsize=(_WIDTH, height), layout="constrained")
+    return FigureCanvasSVG(Figure(figsize=(_WIDTH, height), dpi=72, layout="constrained")).figure
 
 
 def finished(key: str, figure: Any, **words: object) -> Chart:
+    """`savefig` would draw it twice."""
     text = io.StringIO()
-    figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    figure.canvas.print_svg(text, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     svg = text.getvalue()
     box = re.search(r'viewBox="[^"]*"', svg)
     body = svg[svg.index(">", svg.index("<svg")) + 1 :]

@@ -40,6 +40,11 @@ def batches(plans: Sequence[PeriodPlan], indexes: Indexes, workers: int) -> Iter
         yield Batch(first, indexes.narrowed(selections))
 
 
+def is_full(plans: Sequence[PeriodPlan]) -> bool:
+    banks = sum(len(plan.jobs[0].roster.members) for plan in plans if plan.jobs)
+    return len(plans) >= _MOST_PERIODS or 2 * banks >= _MOST_BANK_PERIODS
+
+
 def run_batch(batch: Batch) -> BatchResults:
     started = time.perf_counter()
     results = []

@@ -18,11 +18,11 @@ from tasks.models.base.inputs import RunStep
 from tasks.models.catalogue import MODELS, result_tables
 from tasks.stress.batches import BatchResults
 from tasks.stress.jobs import ModelJob
+from tasks.stress.memory import release_memory
 from tasks.stress.plan import Agenda, Planner
 from tasks.stress.runner import ModelAnswer, run_model
 from tasks.text.language import Language
 from warehouse.connection import Connection
-from warehouse.memory import release_memory
 from warehouse.results import ModelResults, create_result_tables
 
 # With more banks, models side by side are no quicker, and would take their memory all at once.

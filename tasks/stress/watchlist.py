@@ -1,6 +1,7 @@
 """The watchlist: whom to call first, from the results in force. It is stored beside the models' results."""
 
 from collections.abc import Collection, Iterator, Mapping
+from itertools import groupby
 from operator import attrgetter
 
 import pandas as pd
@@ -49,7 +50,8 @@ def watchlist_fingerprint(period: str, in_force: InForce, stored: Mapping[str, M
     def worked_out() -> str:
         settings = in_force.settings_history.at(period).digest(("watchlist",))
         negative = in_force.negative_capital
-        broken = sorted(map(repr, negative[negative["period"] == period].itertuples(index=False)))
+        own = (negative["period"] == period).to_numpy()
+        broken = sorted(map(repr, negative[own].itertuples(index=False))) if own.any() else []
         return digest([VERSION, settings, in_force.rosters(period).current.digest, runs, *broken])
 
     return in_force.cache.memo(
@@ -95,10 +97,18 @@ def _candidates(
 ) -> Iterator[tuple[Signal, pd.DataFrame]]:
     """Each signal, with the banks' rows that might set it off."""
     for name in in_display_order(models):
-        for signal in BY_NAME[name].signals:
-            yield signal, read_results(connection, table_of(signal.mart), name, periods, "bank")
-    status = read_results(connection, table_of(ModelStatus), None, periods, "bank")
-    yield _NO_RATIO, status[status["reason_key"] == "solvency.no_weighted_assets"].assign(value=float("nan"))
+        for mart, signals in groupby(BY_NAME[name].signals, attrgetter("mart")):
+            rows = read_results(connection, table_of(mart), name, periods, level="bank")
+            yield from ((signal, rows) for signal in signals)
+    status = read_results(
+        connection,
+        table_of(ModelStatus),
+        None,
+        periods,
+        level="bank",
+        reason_key="solvency.no_weighted_assets",
+    )
+    yield _NO_RATIO, status.assign(value=float("nan"))
     rosters = {period: in_force.rosters(period).current for period in periods}
     missing = [
         (period, bank, roster[bank].group) for period, roster in rosters.items() for bank in roster.missing

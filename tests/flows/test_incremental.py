@@ -172,9 +172,9 @@ def test_marts_that_someone_has_changed_or_damaged_are_built_anew(space, keeps_i
 
 def test_the_marts_do_not_swell_with_restatements(space):
     sizes = []
-    for amount in range(100, 112):
-        rows = [f"2024-05,B{bank},cash,{amount + bank / 7}" for bank in range(3000)]
-        space.file("may.csv", "\n".join(["period,bank,item,amount", *rows, ""]))
+    for amount in range(100, 110):
+        rows = [f"2024-05,A,{account},{amount + account / 7}" for account in range(100_000, 130_000)]
+        space.file("may.csv", "\n".join(["period,bank,account,amount", *rows, ""]))
         if not sizes:
             space.run("--only", "lcr")
         republish(space.root)

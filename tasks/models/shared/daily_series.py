@@ -38,7 +38,7 @@ def filled_forward(days: Days, levels: Amounts, open_days: Days | None = None) -
     if is_holiday.sum() > _MOST_HOLIDAYS * (~is_weekend).sum():
         is_holiday[:] = False
     elif open_days is not None and (is_repeat & is_weekend).mean() < _FILLED_WEEKENDS:
-        is_holiday[is_holiday] = ~np.isin(days[is_holiday], open_days)
+        is_holiday[is_holiday] = ~np.isin(days[is_holiday].astype(int), open_days.astype(int), kind="table")
     if is_holiday.mean() < _FEWEST_HOLIDAYS and not (is_repeat & is_weekend).any():
         is_holiday[:] = False
     return is_holiday | (is_repeat & is_weekend)
