@@ -89,7 +89,7 @@ def _with_mappings(filed: Mapping[str, Stamp], settings_history: SettingsHistory
     """By period, a digest of all that its rows rest on."""
     pack = settings_history.pack
     has_chart = any(dated.settings.accounts for dated in settings_history.dated)
-    of_all = [pack.jurisdiction, str(pack.layouts_checksum()), str(has_chart)]
+    of_all = [pack.jurisdiction, str(pack.layouts_checksum()), str(has_chart), pack.own.get("banks.toml", "")]
     of_all.append(settings_history.dated[-1].digest(("accounts",)))
     own = {
         period: digest(

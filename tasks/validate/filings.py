@@ -64,19 +64,23 @@ def _place(fault: Fault) -> int:
 
 
 def _joined(parts: Sequence[Parsed]) -> tuple[pd.DataFrame, list[Fault]]:
-    frames = []
+    labels = []
     faults = []
     offset = 0
-    for number, part in enumerate(parts):
-        typed = {f"typed_{name}": cells.texts(as_text) for name, cells in part.typed.items()}
-        sheet = pd.array([part.sheet], "str").take(np.zeros(len(part.rows), np.intp))
-        rows = part.rows.assign(sheet=sheet, part=number, **typed)
-        if part.form.has_currency:
-            rows["currency"] = pd.Series(rows.get("currency"), rows.index, "str")
-        frames.append(rows.set_axis(rows.index + offset))
+    for part in parts:
+        labels.append(part.rows.index.to_numpy() + offset)
         faults += [Fault(fault.index + offset, fault.column, fault.message) for fault in part.faults]
         offset += int(part.rows.index.max()) + 1 if len(part.rows) else 0
-    return pd.concat(frames), faults
+    numbers = np.repeat(np.arange(len(parts)), [len(part.rows) for part in parts])
+    rows = pd.concat([_with_typed(part) for part in parts], ignore_index=True)
+    rows = rows.assign(sheet=pd.array([part.sheet for part in parts], "str").take(numbers), part=numbers)
+    if parts[0].form.has_currency:
+        rows["currency"] = pd.Series(rows.get("currency"), rows.index, "str")
+    return rows.set_axis(np.concatenate(labels)), faults
+
+
+def _with_typed(part: Parsed) -> pd.DataFrame:
+    return part.rows.assign(**{f"typed_{name}": cells.texts(as_text) for name, cells in part.typed.items()})
 
 
 def _blamed(form: Form, rows: pd.DataFrame, filing: pd.DataFrame, faults: Sequence[Fault]) -> pd.DataFrame:

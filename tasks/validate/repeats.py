@@ -38,6 +38,8 @@ def _heed_codes(part: Parsed) -> None:
 
 def _heed_added_rows(part: Parsed) -> None:
     key = part.form.part_key
+    if part.rows[key[2]].is_unique:
+        return
     rows = part.rows[part.rows["amount"] > 0]
     if (rows := rows[rows.duplicated(key, keep=False)]).empty:
         return

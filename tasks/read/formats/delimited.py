@@ -30,6 +30,7 @@ _SEPARATORS = (";", "\t", ",", "|")
 _PIECE = 1 << 20
 _BLOCK_BYTES = 1 << 23
 _BLOCK_ROWS = 50_000
+_FEWEST_FOR_ARROW = 2000  # bytes
 _WIDEST_FOR_ARROW = 200  # it has a cost for each column
 _CODED = pa.dictionary(pa.int32(), pa.string())
 _QUOTED_WITH_QUOTES = re.compile(r'(?<![^\t\n])"([^\t\r\n"]*+"[^\t\r\n]*)"(?![^\t\r\n])')
@@ -136,7 +137,7 @@ def _blocks(content: bytes, separator: str) -> Iterator[_Block]:
             return
         lines = content[start:stop]
         start = stop
-        regular = _regular(lines, separator)
+        regular = _regular(lines, separator) if len(content) >= _FEWEST_FOR_ARROW else None
         for block in regular or _split(lines, separator, rows):
             rows += len(block.widths)
             yield block

@@ -14,7 +14,9 @@ def drop_blank_ends(parsed: Parsed) -> None:
     """Rows with no figure, in the months before a bank's first or after its last, are only a grid's."""
     form, rows = parsed.form, parsed.rows
     figures = [column.name for column in form.columns if column.cell == "number"]
-    if not (form.has_periods and figures) or not (is_blank := rows[figures].isna().all(axis=1)).any():
+    if not (form.has_periods and figures) or not rows[figures[0]].hasnans:
+        return
+    if not (is_blank := rows[figures].isna().all(axis=1)).any():
         return
     is_blank &= ~rows.index.isin([fault.index for fault in parsed.faults])
     whose = [rows[name] for name in (form.subject, "ratio") if name in rows]

@@ -65,7 +65,9 @@ class _Table:
         for position, column in self.columns.items():
             if position in self.amounts or (column.name in ("price", "shares") and not self.arrangement.wide):
                 cells = self.sheet.cells[self.rows, position]
-                for at in np.flatnonzero(cells.containing("%") & (self.parsed.rows[column.name] != 0)):
+                for at in np.flatnonzero(
+                    cells.containing("%") & (self.parsed.rows[column.name].to_numpy() != 0)
+                ):
                     note = message("read.percentage_for_amount", cell=quoted(cells.at(at)))
                     yield from self._faults([int(at)], position, note)
         for position in self.amounts if self.sheet.marks.percentages else ():

@@ -54,6 +54,8 @@ def split_numbers(sheet: Sheet, arrangement: Arrangement, rows: Positions) -> li
 
 def other_days(parsed: Parsed, cells: Cells) -> list[Fault]:
     """Where rows add up, two reporting dates in one month would be summed as one filing."""
+    if len(cells.distinct[1]) < 2:
+        return []
     days = pd.Series(
         cells.each(lambda cell: min((day.toordinal() for day in read_date(cell) if day), default=0), int)
     )

@@ -88,9 +88,11 @@ def read_table(sheet: Sheet, arrangement: Arrangement, options: Options) -> Pars
             Fault(int(i), column.name, problem) for i, problem in zip(bad, problems, strict=True)
         ]
 
-    parsed = Parsed(arrangement.form, sheet.name, pd.DataFrame({"row": rows + 1}), findings=findings)
+    named = {name: converted[position].array for name, position in arrangement.positions.items()}
+    parsed = Parsed(
+        arrangement.form, sheet.name, pd.DataFrame({"row": rows + 1} | named, copy=False), findings=findings
+    )
     for name, position in arrangement.positions.items():
-        parsed.rows[name] = converted[position]
         parsed.headers[name] = header[position]
         parsed.faults += faults[position]
         if columns[position].cell == "term":
@@ -183,7 +185,7 @@ def _heed_thousands(
 ) -> None:
     subject = parsed.form.subject
     for position, column in columns_read(arrangement).items():
-        if column.cell != "number":
+        if column.cell != "number" or not candidates[position].readings.either.any():
             continue
         owners = parsed.rows[subject] if subject in parsed.rows else pd.Series(0, parsed.rows.index)
         for index, is_sure in lost_thousands(candidates[position], values[position], owners):
@@ -224,11 +226,12 @@ def _lengthen(
 
 def _complete(parsed: Parsed, arrangement: Arrangement) -> None:
     """Adds the columns that the sheet lacks, and drops the days on which a market has no figure."""
+    firsts = np.zeros(len(parsed.rows), np.intp)
     for column in arrangement.form.columns:
         if column.name not in parsed.rows:
-            dtype = float if column.cell in _NUMERIC else "str"
-            given = arrangement.given.get(column.name)
-            parsed.rows[column.name] = pd.Series(given, index=parsed.rows.index, dtype=dtype)
+            given = [arrangement.given.get(column.name)]
+            filler = np.array(given, float) if column.cell in _NUMERIC else pd.array(given, "str")
+            parsed.rows[column.name] = filler.take(firsts)
     if not arrangement.form.has_periods:
         is_faulty = parsed.rows.index.isin([fault.index for fault in parsed.faults])
         parsed.rows = parsed.rows[parsed.rows[arrangement.form.required[-1]].notna() | is_faulty]

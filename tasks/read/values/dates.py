@@ -136,8 +136,8 @@ def as_timestamps(days: Amounts) -> pd.Series:
 
 def as_periods(days: Amounts) -> pd.Series:
     codes, distinct = pd.factorize(days)
-    periods = as_timestamps(distinct).dt.strftime("%Y-%m").astype("str")
-    return pd.Series(periods.array.take(codes, allow_fill=True))
+    months = np.floor(distinct).astype(np.int64).astype("datetime64[D]").astype("datetime64[M]")
+    return pd.Series(pd.array(months.astype(str).tolist(), "str").take(codes, allow_fill=True))
 
 
 def read_date(cell: Cell) -> tuple[date | None, date | None]:

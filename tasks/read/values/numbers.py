@@ -11,6 +11,7 @@ from aguante.arrays import Amounts, Flags
 from tasks.read.values.cells import Cell, Cells, Codes
 
 LARGEST = 1e18
+_FEWEST_AT_ONCE = 30  # fewer numbers are quicker one by one
 _MISSING = re.compile(
     r"[-–—.…]*|:( [a-z]{1,2})?|n[./]? ?[ade]\.?|[ns][./] ?[cdi]\.?|null|nan|none|#n/?[ad]( .{1,40})?"
     r"|<na>|\(na\)|no disponible|not available|no data|sin datos?|missing"
@@ -67,6 +68,10 @@ def is_missing(cell: Cell) -> bool:
 def read_numbers(cells: Cells) -> Readings:
     """First with a decimal point, second with a decimal comma."""
     codes, values = cells.distinct
+    if len(values) < _FEWEST_AT_ONCE:
+        each = values.tolist()
+        point, comma = np.array(list(map(read_number, each)), float).reshape(-1, 2).T
+        return Readings(point, comma, np.array(list(map(is_missing, each)), bool)).take(codes)
     texts = values
     if not isinstance(texts, pa.Array):
         texts = pa.array([cell if isinstance(cell, str) else "" for cell in values], pa.string())
