@@ -61,7 +61,7 @@ def explain(workspace: Workspace, name: str, bank: str, period: str | None, outp
 def _covered_bank(
     connection: Connection, settings_history: SettingsHistory, model: str, period: str, typed: str
 ) -> str:
-    rows = read_results(connection, table_of(ModelStatus), None, [period], "bank")
+    rows = read_results(connection, table_of(ModelStatus), None, [period], level="bank")
     rows = rows[rows["model"] == model].set_index("entity")
     names = resolve_names(connection, settings_history.registry)
     by_key = {name_key(bank): bank for bank in rows.index}

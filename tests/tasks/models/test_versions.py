@@ -18,7 +18,7 @@ def summary(simulated, model):
     rows = total = 0
     with simulated.analyst() as marts:
         for mart in model.writes:
-            table = marts.execute(f"FROM {table_of(mart).name}").to_arrow_table()
+            table = marts.sql(f"FROM {table_of(mart).name}").to_arrow_table()
             rows += len(table)
             for column in table.columns:
                 if pa.types.is_floating(column.type):
