@@ -4,7 +4,7 @@ import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -25,26 +25,41 @@ _SETTLING_SECONDS = 4  # a file that has only just been written is always read a
 
 
 def quarters(data: Path | None) -> Iterator[Ratio]:
-    work = "One more quarter of 6,000 banks, on 80 quarters beside 8"
-    yield from _one_more(work, lambda folder, count: national.quarterly(folder, 6000, count), 8, 80)
+    with tempfile.TemporaryDirectory() as folder:
+        yield from quarters_of(*(national.quarterly(Path(folder), 6000, count) for count in (8, 80)))
+
+
+def quarters_of(short: Workspace, long: Workspace) -> Iterator[Ratio]:
+    _, history = map(_with_history, (short, long))
+    size = long.marts_file.stat().st_size / 1e9
+    yield from _one_more("One more quarter of 6,000 banks, on 80 quarters beside 8", short, long)
+    detail = f"in {history.gigabytes:.2f} GB; the marts take {size:.2f} GB"
+    yield Ratio("Seconds to backfill those 80 quarters, once loaded", history.seconds, detail)
 
 
 def ledger(data: Path | None) -> Iterator[Ratio]:
-    work = "One more month of 250 banks with 900 accounts, on 120 months beside 12"
-    yield from _one_more(work, lambda folder, count: national.ledger(folder, 250, 900, count), 12, 120)
-
-
-def _one_more(work: str, build: Callable[[Path, int], Workspace], *lengths: int) -> Iterator[Ratio]:
-    """A whole run, with its report, after a backfill of every earlier period."""
     with tempfile.TemporaryDirectory() as folder:
-        workspaces = [build(Path(folder), length) for length in lengths]
-        history = [backfilled(workspace, *_EVER) for workspace in workspaces][-1]
-        short, long = (_next_run(workspace) for workspace in workspaces)
-        size = workspaces[-1].marts_file.stat().st_size / 1e9
+        yield from ledger_of(*(national.ledger(Path(folder), 250, 900, count) for count in (12, 120)))
+
+
+def ledger_of(short: Workspace, long: Workspace) -> Iterator[Ratio]:
+    for workspace in (short, long):
+        _with_history(workspace)
+    yield from _one_more(
+        "One more month of 250 banks with 900 accounts, on 120 months beside 12", short, long
+    )
+
+
+def _with_history(workspace: Workspace) -> Usage:
+    usage(AGUANTE, "ingest", "-w", workspace.root, with_memory=False)
+    return backfilled(workspace, *_EVER)
+
+
+def _one_more(work: str, *workspaces: Workspace) -> Iterator[Ratio]:
+    """A whole run, with its report."""
+    short, long = map(_next_run, workspaces)
     yield Ratio.cost(work, long.seconds, short.seconds, 1.5)
     yield Ratio("Its memory, in GB", long.gigabytes, f"beside {short.gigabytes:.2f} GB", at_most=2)
-    detail = f"in {history.gigabytes:.2f} GB; the marts take {size:.2f} GB"
-    yield Ratio("Seconds to load and backfill that longer history", history.seconds, detail)
 
 
 def _next_run(workspace: Workspace) -> Usage:

@@ -23,6 +23,7 @@ from warehouse.connection import Connection, one_thread
 from warehouse.results import ModelResults
 
 _MOST_ON_THREADS = 2  # periods; processes take a few seconds to start
+_FEWEST_MERGED = 24  # periods; a backfill this long ends in small batches, which are stored together
 
 
 def _steps_as_tasks(job: ModelJob) -> RunStep:
@@ -81,7 +82,7 @@ def _on_workers(
     while pending:
         plans: list[PeriodPlan] = []
         collected: list[State[list[ModelResults]]] = []
-        while pending and not is_full(plans):  # the last batches are small, and are stored together
+        while pending and not (plans and (done < _FEWEST_MERGED or is_full(plans))):
             own, wait = pending.popleft()
             collected.append(run_task(collect, span_of([plan.period for plan in own]), wait, after=[planned]))
             pending.extend(islice(started, 1))

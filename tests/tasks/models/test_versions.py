@@ -30,4 +30,5 @@ def summary(simulated, model):
 def test_results_change_only_with_the_version(simulated, model):
     now = summary(simulated, model)
     cure = f"If its results are meant to change, raise its version, and record in versions.json: {now}"
-    assert now == pytest.approx(RECORDED.get(model.name, now), rel=1e-6), cure
+    version, rows, total = RECORDED.get(model.name, now)
+    assert now == [version, rows, pytest.approx(total, rel=1e-6)], cure
