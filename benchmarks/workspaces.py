@@ -80,7 +80,7 @@ def differing_rows(first: Workspace, second: Workspace, every_mart: bool = False
             names = [name for (name,) in both.execute("SHOW TABLES FROM other").fetchall()]
         for name in set(names) - {"runs", "run_files", "publication"}:
             one, other = (
-                f"SELECT COLUMNS(c -> c NOT IN ('run_id', 'loaded_at')) FROM {alias}.{name}"
+                f"SELECT COLUMNS(lambda c: c NOT IN ('run_id', 'loaded_at')) FROM {alias}.{name}"
                 for alias in ("one", "other")
             )
             sql = f"SELECT count(*) FROM (({one} EXCEPT ALL {other}) UNION ALL ({other} EXCEPT ALL {one}))"

@@ -122,7 +122,7 @@ def test_capital_is_its_sections_total_and_a_ratio_is_a_fraction_once(written, r
     assert taken.items[["regulatory_capital", "risk_weighted_assets"]].min().tolist() == [100, 800]
     mapped = draft["accounts"]["ratios"]["capital_ratio"]
     assert isinstance(mapped, list) == written.endswith("%")
-    assert taken.derived[0]["ratios"]["value"].tolist() == pytest.approx([ratio] * 3)
+    assert taken.derived.forms["ratios"]["value"].tolist() == pytest.approx([ratio] * 3)
 
 
 @pytest.mark.parametrize("label", ["Regulatory capital (Tier 1)", "Patrimônio de Referência Nível I"])

@@ -70,7 +70,7 @@ BOOKS = {
 
 
 def totals_of(taken):
-    return taken.derived[0]["loans"][["gross", "nonperforming", "provisions"]].sum().tolist()
+    return taken.derived.forms["loans"][["gross", "nonperforming", "provisions"]].sum().tolist()
 
 
 @pytest.mark.parametrize("shape", BOOKS)

@@ -33,7 +33,7 @@ def test_a_draft_reads_its_file_as_it_stands(shape):
         ["total_assets", "total_liabilities", "equity", "deposits"]
     ]
     assert items.to_numpy().tolist() == [[1000 * by, 880 * by, 120 * by, 810 * by] for by in SIZES], text
-    assert taken.derived[0]["loans"]["gross"].sum() == 7700
+    assert taken.derived.forms["loans"]["gross"].sum() == 7700
 
 
 def test_a_table_with_no_header_is_stored_by_its_codes():
