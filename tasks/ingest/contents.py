@@ -41,12 +41,15 @@ class Checksums:
     known: Mapping[str, str]
     met: dict[str, str] = field(default_factory=dict)
 
-    def of(self, file: Arrival) -> str:
+    def recalled(self, file: Arrival) -> str | None:
         """A file that the user names is always read."""
         signature = _signature(file.status)
-        if not file.named and signature in self.known:
-            self.met[signature] = self.known[signature]
-        return self.met[signature] if signature in self.met and not file.named else self.read(file).checksum
+        if signature in self.known:
+            self.met.setdefault(signature, self.known[signature])
+        return None if file.named else self.met.get(signature)
+
+    def of(self, file: Arrival) -> str:
+        return self.recalled(file) or self.read(file).checksum
 
     def read(self, file: Arrival) -> Content:
         """One that has only just changed could change again within the same tick, so it is not remembered."""

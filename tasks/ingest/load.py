@@ -81,8 +81,11 @@ class Ingestion:
         return is_first and self.checksums.of(file) not in self._readings
 
     def load(self, file: Arrival, content: Content | None = None) -> FileOutcome:
-        """Its `content` is read only if it is new, or has to be tried again."""
-        stored = self._stored(file, content.checksum if content else self.checksums.of(file))
+        """Its `content` is read only if it may have changed, or has to be tried again."""
+        if content or not (checksum := self.checksums.recalled(file)):
+            content = content or self.checksums.read(file)
+            checksum = content.checksum
+        stored = self._stored(file, checksum)
         if stored.is_retracted:
             if not file.named:
                 return FileOutcome(file.name, unchanged=True)

@@ -18,13 +18,13 @@ from schemas.findings import Finding
 from schemas.forms import FORMS, MONTHLY_FORMS, Form
 from schemas.identity import BankNames
 from tasks.ingest.arrivals import Arrival
-from tasks.ingest.checking import FileOutcome
+from tasks.ingest.checking import FileOutcome, is_stray
 from tasks.ingest.load import Ingestion, new_file
 from tasks.ingest.twins import twins
 from tasks.read.files import parse_file
 from tasks.read.sheet import Parsed, Unreadable, UnreadableSheets
 from tasks.text.grouping import bounded
-from tasks.validate.files import heed_tables
+from tasks.validate.files import FileReading, heed_tables
 from tasks.validate.filings import validate
 from tasks.validate.plausibility import future_periods, implausible, near_names, percentages, shared_names
 from warehouse.in_force import read_earlier, resolve_names
@@ -35,6 +35,7 @@ _LARGEST_FILE = 200_000  # bytes
 _LARGEST_LOT = 4_000_000
 _MOST_FILES = 2000
 _MOST_SIFTINGS = 3
+_PATIENCE = 5
 
 
 @dataclass(frozen=True)
@@ -53,9 +54,7 @@ def load_all(ingestion: Ingestion, files: Sequence[Arrival]) -> Iterator[FileOut
         if len(lot) < _FEWEST:
             yield from map(ingestion.load, lot)
             continue
-        names = resolve_names(ingestion.connection, ingestion.settings_history.registry)
-        parsed = [_parsed(ingestion, file, names) or file for file in lot]
-        for _, run in groupby(parsed, type):
+        for _, run in groupby(list(_each_parsed(ingestion, lot)), type):
             alike = list(run)
             yield from _sifted(ingestion, [file for file in alike if isinstance(file, _Small)])
             yield from (ingestion.load(file) for file in alike if isinstance(file, Arrival))
@@ -79,11 +78,21 @@ def _lots(files: Sequence[Arrival], is_new: Callable[[Arrival], bool]) -> Iterat
     yield lot
 
 
+def _each_parsed(ingestion: Ingestion, files: Sequence[Arrival]) -> Iterator[_Small | Arrival]:
+    """One that must load alone is parsed twice. So where most must, as bulletins do, it stops trying."""
+    names = resolve_names(ingestion.connection, ingestion.settings_history.registry)
+    patience = _PATIENCE
+    for file in files:
+        parsed = _parsed(ingestion, file, names) if patience else None
+        patience = patience + 1 if parsed else max(patience - 1, 0)
+        yield parsed or file
+
+
 def _parsed(ingestion: Ingestion, file: Arrival, names: BankNames) -> _Small | None:
     """None if it cannot load with others. A file with a table of any other form cannot."""
     content = ingestion.checksums.read(file)
     layouts = ingestion.settings_history.pack.layouts
-    if isinstance(content.data, Unreadable):
+    if isinstance(content.data, Unreadable) or is_stray(file, FileReading([], [])):
         return None
     try:
         parsed = parse_file(content.data, ingestion.options, PurePath(file.name).stem, layouts)

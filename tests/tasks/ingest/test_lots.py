@@ -67,6 +67,8 @@ def test_lots_store_and_say_what_the_files_would_one_by_one(new_study, monkeypat
         study = new_study()
         for number, text in enumerate(texts):
             study.file(f"{number}.csv", text)
+            if number == 9:
+                study.file("unknown.type", BALANCE + "2021-01,Bank 5,cash,1\n")
         outcomes.append([study.command("ingest"), *(sql(study, f"{query} ORDER BY ALL") for query in STORED)])
     assert outcomes[1] == outcomes[0]
     assert len(stored_together) > 3
