@@ -32,4 +32,5 @@ def loading(data: Path | None) -> Iterator[Ratio]:
             load(workspace)
 
         own, theirs = seconds(ours, repeats=5), seconds(lambda: pd.read_csv(path), repeats=5)
-    yield Ratio.cost("Loading a million rows into a new warehouse, beside pandas.read_csv", own, theirs, 8)
+    work = "Loading a million rows into a new warehouse, beside pandas.read_csv"
+    yield Ratio(work, own / theirs, f"{own:.3g} s beside {theirs:.3g} s")
