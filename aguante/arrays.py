@@ -16,6 +16,11 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Fractions:
     return np.where(np.isfinite(quotient), quotient, np.nan)
 
 
+def share(part: Amounts, whole: Amounts) -> Fractions:
+    """The quotient, or 0 where the whole is nothing."""
+    return part / np.where(whole > 0, whole, np.inf)
+
+
 def sum_known(values: Amounts, axis: int = -1) -> Amounts:
     """The sum of the figures that exist, or NaN where none does."""
     return np.where(np.isnan(values).all(axis=axis), np.nan, np.nansum(values, axis=axis))
