@@ -203,6 +203,26 @@ def run(
 
 
 @app.command()
+def project(
+    context: typer.Context,
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A table of scenarios, or settings with some.")
+    ],
+    output: Annotated[Path, typer.Option(metavar="DIR", help="Where its marts and report go.")],
+    root: Root = None,
+    period: Period = None,
+    quarters: Annotated[
+        int | None, typer.Option(min=1, max=20, help="How far to project; by default, to the scenario's end.")
+    ] = None,
+) -> None:
+    """Run a scenario beside the baseline: who fails when, and the bill."""
+    from flows.commands.project import project as project_file
+
+    period = None if period is None else checked_period(period)
+    raise typer.Exit(project_file(workspace_of(context, root), file, output, period, quarters))
+
+
+@app.command()
 def backfill(
     context: typer.Context,
     first: Annotated[str, typer.Option("--from", metavar="YYYY-MM", help="The first period.")],

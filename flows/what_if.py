@@ -1,4 +1,4 @@
-"""The what-if flow: one period under other settings, on a copy of the warehouse."""
+"""The what-if flows: one period under other settings or scenarios, on a copy of the warehouse."""
 
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from flows.outcome import RunOutcome
 from flows.stages import run_stages
 from schemas.settings.history import SettingsHistory, read_settings, with_what_if
 from tasks.ingest.outcomes import ingest_inbox
+from tasks.ingest.scenario_file import ScenarioFile
 from tasks.inputs.in_force import read_in_force
 from tasks.models.catalogue import chosen_models, result_tables, with_followed
 from tasks.publish.marts import WhatIf
@@ -38,14 +39,50 @@ def what_if(
         chosen, official = _set_aside_official(original, copy, settings_history, period)
         settings_history = with_what_if(settings_history, Path(settings), chosen)
         models = with_followed(chosen_models(only), settings_history.at(chosen).settings)
-
-        def choose(planner: Planner) -> Agenda:
-            return Agenda([chosen], [planner.plan(chosen, models)], [chosen] if report else [])
-
         trial = WhatIf(Path(settings).name, chosen, models, official)
-        outcome = run_stages(copy, choose, settings_history, what_if=trial)
-        outcome.reports = _deliver(copy, outcome.reports, Workspace(Path(output)))
+        return _tried(copy, settings_history, trial, Workspace(Path(output)), report)
+
+
+@flow(name="aguante-project", persist_result=False)
+def project(
+    workspace: str, scenario: str, output: str, period: str | None = None, quarters: int | None = None
+) -> State[RunOutcome]:
+    """Projects one period through the scenarios of a file, and publishes it in the folder `output`."""
+    original = Workspace.existing(Path(workspace))
+    settings_history = read_settings(original.settings_file)
+    file = ScenarioFile.read(Path(scenario), settings_history, period)
+    with scratch_copy(original) as copy:
+        with open_warehouse(copy) as connection:
+            ingest_inbox(connection, settings_history, original)
+            create_result_tables(connection, result_tables())
+            planner = Planner.of(connection, read_in_force(connection, settings_history))
+            last = _checked(planner, original, period)
+            earlier = [] if period else planner.in_force.register.periods()
+            chosen = file.period_among([*(other for other in earlier if other < last), last])
+            forget_runs(connection)
+            file.store(connection, settings_history)
+        trial = WhatIf(file.path.name, chosen, {"projection"}, official=None)
+        return _tried(copy, file.laid_on(settings_history, chosen, quarters), trial, Workspace(Path(output)))
+
+
+def _tried(
+    copy: Workspace, settings_history: SettingsHistory, trial: WhatIf, output: Workspace, report: bool = True
+) -> State[RunOutcome]:
+    def choose(planner: Planner) -> Agenda:
+        periods = [trial.period]
+        return Agenda(periods, [planner.plan(trial.period, trial.models)], periods if report else [])
+
+    outcome = run_stages(copy, choose, settings_history, what_if=trial)
+    outcome.reports = _deliver(copy, outcome.reports, output)
     return outcome.as_state()
+
+
+def _checked(planner: Planner, workspace: Workspace, period: str | None) -> str:
+    """By default, the latest."""
+    period = period or planner.in_force.register.latest_period() or ""
+    if period not in planner.in_force.register.periods():
+        raise no_filings(planner, workspace, period)
+    return period
 
 
 def _deliver(copy: Workspace, reports: list[Path], output: Workspace) -> list[Path]:
@@ -68,9 +105,7 @@ def _set_aside_official(
             ingest_inbox(connection, settings_history, original)
         create_result_tables(connection, result_tables())
         planner = Planner.of(connection, read_in_force(connection, settings_history))
-        period = period or planner.in_force.register.latest_period() or ""
-        if period not in planner.in_force.register.periods():
-            raise no_filings(planner, original, period)
+        period = _checked(planner, original, period)
         if period not in planner.stored:
             print_notice(
                 f"warning: {period} has no official figures to compare with. Run: aguante run --period "

@@ -302,6 +302,22 @@ class Series(pa.DataFrameModel):
         unique = ("date", "series")
 
 
+class Scenarios(pa.DataFrameModel):
+    """One row a variable in a quarter of a scenario for the projection."""
+
+    scenario: str = column("The scenario's name", cell="name")
+    quarter: float = column("Quarters from now: 1, 2 and so on", cell="whole", ge=1)
+    variable: str = column("What it moves: growth, a rate, an outflow, or a driver", cell="term")
+    value: float = column("A fraction; for a driver, in the units of its series")
+    period: str = column(
+        "It holds only in the quarter that ends then; blank for always", cell="period", nullable=True
+    )
+
+    class Config:
+        name = "scenarios"
+        unique = ("scenario", "period", "quarter", "variable")
+
+
 @dataclass(frozen=True)
 class Form:
     """A form, and how it is filed.
@@ -391,6 +407,8 @@ FORMS = {
         Form(Prices, replaced_whole=False),
         Form(Shares, replaced_whole=False),
         Form(Series, replaced_whole=False, subject="series"),
+        Form(Scenarios, replaced_whole=True, subject="scenario"),
     )
 }
+BANK_FORMS = tuple(name for name, form in FORMS.items() if form.bank_columns)
 MONTHLY_FORMS = tuple(name for name, form in FORMS.items() if "period" in form.required)

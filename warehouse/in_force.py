@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from schemas.forms import Form
+from schemas.forms import BANK_FORMS, Form
 from schemas.identity import BankNames
 from schemas.names import name_key
 from schemas.settings.packs import Registry
@@ -78,7 +78,7 @@ def _live_filings_sql(warehouse_version: WarehouseVersion) -> str:
                files.name AS file, coalesce(bank_names.bank, subject) AS owner, is_patch,
                layout, CASE WHEN filings.form = 'accounts' THEN chart END AS chart, in_currency
         FROM filings JOIN files USING (file_id) JOIN ({standing_loads_sql(warehouse_version)}) USING (load_id)
-        LEFT JOIN bank_names ON spelling = subject AND form <> 'series'
+        LEFT JOIN bank_names ON spelling = subject AND form IN {BANK_FORMS}
         WHERE filing_id NOT IN (FROM filings_out_of_force)
     """
 

@@ -112,11 +112,11 @@ def read_records(connection: Connection) -> dict[str, pd.DataFrame]:
 
 
 def read_listing_stamps(connection: Connection) -> dict[str, str]:
-    """By period, what its own stamp leaves out of the `filings` mart: the `banks` form, and rejections."""
+    """By period, what its own stamp leaves out of the `filings` mart: banks, scenarios and rejections."""
     sql = f"""
         SELECT period, sum(stamp)::VARCHAR FROM (
             SELECT period, hash(filing_id, bank, superseded) AS stamp FROM rejected_filings
-            UNION ALL SELECT period, hash(filing_id, owner) FROM {_LOADED} AND form = 'banks'
+            UNION ALL SELECT period, hash(filing_id, owner) FROM {_LOADED} AND form NOT IN {MONTHLY_FORMS}
         )
         WHERE period IS NOT NULL GROUP BY period
     """

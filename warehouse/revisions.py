@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from schemas.forms import BANK_FORMS
 from warehouse.connection import Connection, append
 from warehouse.in_force import WarehouseVersion, retracted_sql
 
@@ -13,7 +14,7 @@ REVISIONS_SQL = "SELECT * FROM revisions ORDER BY rowid"
 
 @dataclass(frozen=True)
 class FileChange:
-    """`banks` is None for a file that has series, which concern every bank."""
+    """`banks` is None for a file that has series or scenarios, which concern every bank."""
 
     file_id: int
     name: str
@@ -29,7 +30,7 @@ def store_revisions(connection: Connection, revisions: Sequence[pd.DataFrame]) -
 def files_changed_since(connection: Connection, warehouse_version: WarehouseVersion) -> list[FileChange]:
     sql = f"""
         SELECT file_id, name, file_id IN ({retracted_sql(WarehouseVersion())}),
-               CASE WHEN NOT bool_or(form = 'series') THEN list(DISTINCT coalesce(bank, subject)) END
+               CASE WHEN bool_and(form IN {BANK_FORMS}) THEN list(DISTINCT coalesce(bank, subject)) END
         FROM files JOIN filings USING (file_id) LEFT JOIN bank_names ON spelling = subject
         WHERE status = 'loaded'
         AND (load_id > ? OR file_id IN (SELECT file_id FROM retractions WHERE position > ?))

@@ -49,3 +49,8 @@ def forget_runs(copy: Connection) -> None:
     """Leaves the filings alone in force."""
     for table in ("model_runs", "runs", "run_files", "revisions", "closures"):
         copy.execute(f"DELETE FROM {table}")
+
+
+def forget_scenarios(copy: Connection) -> None:
+    copy.execute("DELETE FROM filed_scenarios")
+    copy.execute("DELETE FROM filings WHERE form = 'scenarios'")

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import pandas as pd
 
-from schemas.forms import MONTHLY_FORMS
+from schemas.forms import BANK_FORMS, MONTHLY_FORMS
 from warehouse.connection import Connection
 from warehouse.in_force import WarehouseVersion, withdrawn_sql
 from warehouse.loading import Filed, StoredFile
@@ -36,7 +36,7 @@ def overtaken_filings(connection: Connection, file_id: int) -> pd.DataFrame:
     sql = f"""
         WITH own AS (
             SELECT filings.*, coalesce(bank, subject) AS owner FROM filings
-            LEFT JOIN bank_names ON spelling = subject AND form <> 'series'
+            LEFT JOIN bank_names ON spelling = subject AND form IN {BANK_FORMS}
             WHERE file_id = $1 AND status = 'loaded' AND NOT incidental
         ),
         changed AS (
@@ -62,9 +62,9 @@ def overtaken_filings(connection: Connection, file_id: int) -> pd.DataFrame:
 
 def corrected_files(connection: Connection) -> set[int]:
     """Those with a filing that a mend has withdrawn, or that a later file may have changed."""
-    sql = """
+    sql = f"""
         SELECT file_id FROM filings SEMI JOIN withdrawals USING (filing_id)
-        UNION SELECT file_id FROM filings LEFT JOIN bank_names ON spelling = subject AND form <> 'series'
+        UNION SELECT file_id FROM filings LEFT JOIN bank_names ON spelling = subject AND form IN {BANK_FORMS}
         WHERE status = 'loaded' AND NOT incidental
         QUALIFY file_id < max(file_id) OVER (PARTITION BY form, period, coalesce(bank, subject))
     """

@@ -1,6 +1,6 @@
 """The safety net: what a liquidity fund would have to meet (COSEDE, 2017), and contagion among banks."""
 
-from aguante.fund.contagion import cascade, sparse_cascade
+from aguante.fund.contagion import cascade, cascade_through, sparse_cascade
 from aguante.fund.needs import Needs, fund_needs
 from aguante.fund.panel import Panel, fit_panel, outliers
 from aguante.fund.scenarios import SCENARIOS, cover_drop, variable_paths, worst_fall
@@ -10,6 +10,7 @@ __all__ = [
     "Needs",
     "Panel",
     "cascade",
+    "cascade_through",
     "cover_drop",
     "fit_panel",
     "fund_needs",

@@ -1,5 +1,6 @@
 """Failures that spread through interbank loans, round by round (Furfine, 2003)."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -50,3 +51,19 @@ def sparse_cascade(
     both = (loss + 1j * waves).sorted_indices().tocoo()
     case, bank = (positions.astype(np.intp) for positions in both.coords)
     return Hits(case, bank, both.data.real, both.data.imag.astype(np.intp) - 1)
+
+
+def cascade_through(
+    losses: Callable[[Amounts], Amounts], capital: Amounts, triggers: Flags, lgd: float
+) -> Hits:
+    """As `sparse_cascade`, for a network that is given as the lenders' `losses` at any loss rates."""
+    rounds = np.where(triggers, 0, -1)
+    wave = 0
+    while True:
+        wave += 1
+        loss = losses(np.where(rounds >= 0, lgd, 0.0))
+        failing = (loss > 0) & (loss >= capital * (1 - 1e-12)) & (rounds < 0)
+        if not failing.any():
+            case, bank = np.nonzero((loss > 0) | (rounds >= 0))
+            return Hits(case, bank, loss[case, bank], rounds[case, bank])
+        rounds[failing] = wave

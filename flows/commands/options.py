@@ -40,6 +40,7 @@ class DateOrder(StrEnum):
 class WideForm(StrEnum):
     prices = "prices"
     series = "series"
+    scenarios = "scenarios"
 
 
 Root = Annotated[
@@ -65,7 +66,7 @@ Dates = Annotated[
 ]
 OnlySheet = Annotated[str | None, typer.Option(metavar="NAME", help="Read only this sheet of a workbook.")]
 ReadAs = Annotated[
-    WideForm | None, typer.Option("--as", help="What a table with a column a bank, or a series, holds.")
+    WideForm | None, typer.Option("--as", help="What a table holds, where its header does not say.")
 ]
 
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from flows.outcome import RunOutcome
 
 
-def _outcome_of(flow: Any, *arguments: object) -> "RunOutcome":
+def outcome_of(flow: Any, *arguments: object) -> "RunOutcome":
     return flow(*arguments, return_state=True).result()
 
 
@@ -51,7 +51,7 @@ def run(
             wait_for_server(*_soon_needed(models, report))
         if history:
             backfill(str(workspace.root), *history)
-        outcome = _outcome_of(monthly, str(workspace.root), period, only, force, report)
+        outcome = outcome_of(monthly, str(workspace.root), period, only, force, report)
     show_headlines(
         workspace,
         outcome.periods[0],
@@ -65,7 +65,7 @@ def run(
 def run_what_if(
     workspace: Workspace, settings: Path, output: Path, period: str | None, only: str | None, report: bool
 ) -> int:
-    _check_output(Workspace(output), workspace)
+    check_what_if_output(Workspace(output), workspace)
     with orchestrator() as wait_for_server:
         from schemas.settings.history import read_settings, with_what_if
         from tasks.models.catalogue import chosen_models
@@ -79,7 +79,7 @@ def run_what_if(
             from flows.what_if import what_if
 
             wait_for_server(*_soon_needed(models, report))
-        outcome = _outcome_of(what_if, str(workspace.root), str(settings), str(output), period, only, report)
+        outcome = outcome_of(what_if, str(workspace.root), str(settings), str(output), period, only, report)
     print_result(f"What-if {settings.name}: these are not the official figures.")
     show_headlines(
         Workspace(output),
@@ -92,7 +92,7 @@ def run_what_if(
     return outcome.exit_status
 
 
-def _check_output(output: Workspace, workspace: Workspace) -> None:
+def check_what_if_output(output: Workspace, workspace: Workspace) -> None:
     """An earlier what-if may be replaced, and nothing else."""
     from warehouse.query import is_what_if
 
@@ -131,4 +131,4 @@ def run_backfill(
             if not dask and first != last:
                 prepare_processes()
             wait_for_server()
-        return _outcome_of(backfill, str(workspace.root), first, last, only, force, dask).exit_status
+        return outcome_of(backfill, str(workspace.root), first, last, only, force, dask).exit_status

@@ -39,8 +39,7 @@ def show_headlines(
     marts = read_marts(workspace.marts_file, sorted(names), period)
     status = marts["model_status"][marts["model_status"]["model"].isin(models)]
     labels = BankLabels(read_marts(workspace.marts_file, ["banks"])["banks"])
-    _tell_gaps(status, labels)
-    _tell_warnings(marts["findings"], labels)
+    tell_gaps_and_warnings(status, marts["findings"], labels)
 
     covered = status[status["status"] == "ok"]
     groups = sorted(covered.loc[covered["level"] == "group", "entity"].unique())
@@ -128,6 +127,13 @@ def _weakest(headline: Headline, rows: pd.DataFrame, labels: BankLabels) -> list
         return ["", ""]
     worst = banks[values == (values.min() if headline.worst == "lowest" else values.max())]
     return [_cell(headline, worst), listing(labels.of(worst["entity"]), most=1)]
+
+
+def tell_gaps_and_warnings(status: pd.DataFrame, findings: pd.DataFrame, labels: BankLabels) -> None:
+    _tell_gaps(status, labels)
+    for error in findings.loc[(findings["severity"] == "error") & findings["model"].notna(), "message"]:
+        print_notice(f"error: {error}")
+    _tell_warnings(findings, labels)
 
 
 def _tell_gaps(status: pd.DataFrame, labels: BankLabels) -> None:

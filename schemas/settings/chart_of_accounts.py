@@ -41,14 +41,15 @@ Days = Annotated[list[int], Field(min_length=2, max_length=2), AfterValidator(_f
 def in_full(formula: object) -> object:
     """A list of accounts as a table. Laid over a pack's formula, it replaces all but the basis."""
     if isinstance(formula, list):
-        return {"sum": formula, "above": [], "below": [], "times": 1.0, "at_most": []}
+        return {"sum": formula, "above": [], "below": [], "times": 1.0, "at_most": [], "at_least": None}
     return formula
 
 
 class Formula(Section):
     """An item or a ratio: a `sum`, or the product of the sums `above`, over that of the sums `below`.
 
-    It is multiplied by `times`, and capped at the sum `at_most`. With an empty sum, it is not derived.
+    It is multiplied by `times`, capped at the sum `at_most`, and raised to the number `at_least`. With an
+    empty sum, it is not derived.
     """
 
     sum: Terms = Field(default_factory=list)
@@ -56,6 +57,7 @@ class Formula(Section):
     below: list[Annotated[Terms, Field(min_length=1)]] = Field(default_factory=list)
     times: float = 1.0
     at_most: Terms = Field(default_factory=list)
+    at_least: float | None = None
     basis: Basis = "filed"
 
     @model_validator(mode="before")

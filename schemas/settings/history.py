@@ -122,19 +122,26 @@ def checked_pack(own: dict[str, str], jurisdiction: str | None = None) -> Settin
 
 
 def with_what_if(settings_history: SettingsHistory, path: Path, period: str) -> SettingsHistory:
-    """What the file sets for the period, laid over the workspace's settings and over each of its [[from]]."""
     with _document(path) as document:
-        top = _undated(document)
-        for start, changes in _dated_changes(document.get("from", [])).items():
-            top = overlay(top, changes) if start <= period else top
-        if top.pop("jurisdiction", settings_history.base.jurisdiction) != settings_history.base.jurisdiction:
-            raise UsageError("jurisdiction cannot change in a what-if. Remove it.")
-        dated = _dated_changes(settings_history.document.get("from", []))
-        entries = [
-            {"period": start, **overlay(entry, top)} for start, entry in dated.items() if start <= period
-        ]
-        laid = overlay(_undated(settings_history.document), top)
-        return settings_history_of({**laid, "from": entries, OWN_PACK: dict(settings_history.pack.own)})
+        return laid_over(settings_history, document, period)
+
+
+def read_what_if(path: Path) -> dict[str, Any]:
+    with _document(path) as document:
+        return document
+
+
+def laid_over(settings_history: SettingsHistory, document: dict[str, Any], period: str) -> SettingsHistory:
+    """What a document sets for the period, over the workspace's settings and over each of its [[from]]."""
+    top = _undated(document)
+    for start, changes in _dated_changes(document.get("from", [])).items():
+        top = overlay(top, changes) if start <= period else top
+    if top.pop("jurisdiction", settings_history.base.jurisdiction) != settings_history.base.jurisdiction:
+        raise UsageError("jurisdiction cannot change in a what-if. Remove it.")
+    dated = _dated_changes(settings_history.document.get("from", []))
+    entries = [{"period": start, **overlay(entry, top)} for start, entry in dated.items() if start <= period]
+    laid = overlay(_undated(settings_history.document), top)
+    return settings_history_of({**laid, "from": entries, OWN_PACK: dict(settings_history.pack.own)})
 
 
 def _undated(document: dict[str, Any]) -> dict[str, Any]:
@@ -227,6 +234,8 @@ def _settings(start: str, pack: dict[str, Any], laid: dict[str, Any]) -> Setting
             name: variable for name, variable in pack["fund"].get("variables", {}).items() if name in listed
         }
         pack = pack | {"fund": pack["fund"] | {"variables": kept}}
+    if isinstance(projection := laid.get("projection"), dict) and "drivers" in projection:
+        pack = pack | {"projection": pack["projection"] | {"drivers": {}}}
     try:
         return Settings.model_validate(overlay(pack, laid))
     except ValidationError as error:

@@ -91,6 +91,7 @@ class Table(Section):
     account: Places
     ratio: Places
     series: Places
+    scenario: Places
     currency: Places
     amount: Pattern | None = None
     only: dict[Pattern, Pattern] = Field(default_factory=dict)
@@ -117,6 +118,8 @@ class Table(Section):
             raise ValueError("give only one of account, ratio and series. A second table can read the others")
         if not self.line and (self.period or self.amount or self.has or self.currency):
             raise ValueError('account is missing. Say where each figure\'s label is, as in account = "down"')
+        if self.scenario and not self.series:
+            raise ValueError("scenario says which paths are a scenario's, so give series too")
         if self.line and not self.period:
             raise ValueError('period is missing. Say where it is, as in period = "title"')
         if self.line and not self.amount and not any(place.row for place in self._places()):

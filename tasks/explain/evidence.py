@@ -129,7 +129,7 @@ def _inputs(jobs: Sequence[ModelJob], in_force: InForce, bank: str) -> dict[str,
         sorted(selections, key=lambda selection: selection.form)
     ).items():
         rows = form_index.plain_rows()
-        inputs[name] = rows if name == "series" else rows[rows[form_index.form.subject] == bank]
+        inputs[name] = rows[rows[form_index.form.subject] == bank] if form_index.form.bank_columns else rows
     if "positions" in inputs:  # the other series would tell what other banks hold
         held = set(inputs["positions"]["instrument"].map(series_key))
         inputs["series"] = inputs["series"][inputs["series"]["series"].map(series_key).isin(held)]

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from tasks.explain.evidence import Evidence
+from tasks.models.catalogue import BY_NAME
 from tasks.text.language import Language
 from tasks.text.parameters import source_in_words
 from warehouse.query import Answer
@@ -21,6 +22,8 @@ def sections_of(evidence: Evidence, model: str, bank: str, period: str, say: Lan
             [say.label("bank"), bank], [(say(f"explain.{key}"), fact) for key, fact in facts.items() if fact]
         ),
     ]
+    if in_words := BY_NAME[model].in_words:
+        heading += in_words(evidence.published, say)
     inputs, published = _unnamed(evidence, bank, say)
     sources = [
         "aguante.toml" if row.is_own else source_in_words(say, evidence.pack, row.parameter)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from aguante.ledger import Ledger, account_of
-from schemas.forms import FORMS
+from schemas.forms import FORMS, MONTHLY_FORMS
 from schemas.settings.history import SettingsHistory
 from tasks.ingest.checking import FileOutcome
 from tasks.inputs.derive.books import Books, books_of
@@ -29,7 +29,9 @@ class Taken:
     @cached_property
     def filings(self) -> pd.DataFrame:
         """The period and owner of every filing of accounts or, with none, of any form that has periods."""
-        dated = [filed for filed in self.outcome.filed if filed.form.has_periods and len(filed.rows)]
+        dated = [
+            filed for filed in self.outcome.filed if filed.form.name in MONTHLY_FORMS and len(filed.rows)
+        ]
         dated = [filed for filed in dated if filed.form.name != "banks"]
         dated = [filed for filed in dated if filed.form.name == "accounts"] or dated
         columns = ["period", "owner"]

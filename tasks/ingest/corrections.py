@@ -49,7 +49,7 @@ def compare(
     is_whole = form.replaced_whole and not standing.is_patch
     if form.has_currency:
         old = old.assign(is_regrouped=_is_regrouped(form, old, filed.rows))
-    if is_whole and not standing.may_shrink:
+    if is_whole and form.bank_columns and not standing.may_shrink:
         of_others = old[~old["file_id"].isin(standing.mended)]
         filed, findings = _without_shrunken(filed, _without_regrouped_parts(form, of_others))
         old = old.merge(filed.firsts[filed.filing_key])

@@ -7,7 +7,7 @@ from pathlib import PurePath
 import pandas as pd
 
 from schemas.findings import Finding
-from schemas.forms import MONTHLY_FORMS
+from schemas.forms import BANK_FORMS, MONTHLY_FORMS
 from tasks.ingest.arrivals import Arrival
 from tasks.read.sheet import Options
 from tasks.text.messages import listed, message
@@ -113,6 +113,6 @@ def restored_in_vain(connection: Connection, file: Arrival, stored: StoredFile) 
         )
         if file.name == stored.name == row.file:
             note = message("ingest.went_back", name=file.name, whose=whose)
-        bank = None if row.form == "series" else row.owner
+        bank = row.owner if row.form in BANK_FORMS else None
         findings.setdefault(row.file_id, []).append(Finding("warning", note, bank=bank, period=period))
     return findings

@@ -114,6 +114,9 @@ class BankRegister:
     def periods_between(self, first: int, last: int) -> int:
         return bisect_right(self._months, last) - bisect_left(self._months, first)
 
+    def quarter_ends_until(self, last: int) -> int:
+        return sum(month % 3 == 2 for month in self._months if month <= last)
+
     @cached_property
     def _by_period(self) -> dict[str, np.ndarray]:
         return self.filers.groupby("period").indices

@@ -27,6 +27,7 @@ class Selection:
     last: int
     banks: frozenset[str] | None = None
     labels: frozenset[str] | None = None
+    quarter_ends: bool = False
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,8 @@ class FormIndex:
         if start >= stop or frozenset() in (selection.banks, selection.labels):
             return np.empty(0, np.intp)
         keep = np.ones(stop - start, bool)
+        if selection.quarter_ends:
+            keep &= self._months[start:stop] % 3 == 2
         if selection.banks is not None:
             keep &= self.banks.among(selection.banks, slice(start, stop))
         if selection.labels is not None:
@@ -139,6 +142,10 @@ def indexed(form: Form, rows: pd.DataFrame) -> FormIndex:
     hashes = pd.util.hash_pandas_object(rows[content], index=False)
     if form.has_currency and (is_part := rows["currency"].notna()).any():  # stored fingerprints have none
         hashes[is_part] = pd.util.hash_pandas_object(rows.loc[is_part, [*content, "currency"]], index=False)
+    if form.name == "scenarios":  # each at the first month of its quarter, or at 0 if it holds for all
+        months = [0 if pd.isna(period) else month_number(period) - 2 for period in rows["period"]]
+        rows = rows.assign(month=np.array(months, np.int32), hash=hashes)
+        return FormIndex(form, rows.sort_values("month", kind="stable"))
     return FormIndex(form, with_month(rows).assign(hash=hashes))
 
 

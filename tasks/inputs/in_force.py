@@ -31,7 +31,7 @@ from warehouse.filers import MergedFiling, read_spellings
 from warehouse.in_force import WarehouseVersion, read_form, resolve_names
 from warehouse.stamps import read_stamps
 
-_DATED_FORMS = ("prices", "shares", "series")
+_DATED_FORMS = ("prices", "shares", "series", "scenarios")
 _MOST_ROSTERS = 200_000  # members, in all the rosters that are held at once
 
 

@@ -14,7 +14,7 @@ from schemas.identity import BankNames
 from schemas.marts.records import form_mart
 from schemas.periods import month_number
 from schemas.settings.history import SettingsHistory
-from tasks.inputs.derive.currencies import sides_by_currency, with_fx_position
+from tasks.inputs.derive.currencies import sides_by_currency, with_fx_loans, with_fx_position
 from tasks.inputs.derive.flags import Flag
 from tasks.inputs.derive.forms import with_derived
 from tasks.inputs.derive.unmatched import Gap
@@ -160,6 +160,7 @@ def _forms(
     accounts = read_accounts(connection, periods=periods)
     by_currency = read_accounts_by_currency(connection, periods) if accounts else []
     sides = sides_by_currency(filed["balance"], accounts, by_currency, settings_history)
+    loans = filed["loans"].dropna(subset="currency")
     derived = with_derived(
         {name: FORMS[name].totals(filed.pop(name)) for name in list(filed)},
         accounts,
@@ -173,6 +174,7 @@ def _forms(
     for gap in derived.gaps:
         notes[gap.period].gaps.append(gap)
     balance = with_fx_position(derived.forms["balance"], sides, settings_history)
+    balance = with_fx_loans(balance, loans, accounts, by_currency, settings_history)
     return derived.forms | {"balance": balance, BALANCE_BY_CURRENCY: sides}
 
 

@@ -21,12 +21,14 @@ from tasks.models.lcr.model import LCR
 from tasks.models.macro.model import MACRO
 from tasks.models.market_var.model import MARKET_VAR
 from tasks.models.nsfr.model import NSFR
+from tasks.models.projection.model import PROJECTION
 from tasks.models.resistance.model import RESISTANCE
 from tasks.models.solvency.model import SOLVENCY
 
 MODELS: tuple[Model[Any], ...] = (
     INDICATORS,
     SOLVENCY,
+    PROJECTION,
     RESISTANCE,
     LCR,
     NSFR,

@@ -51,16 +51,16 @@ def is_published(connection: Connection, settings_history: SettingsHistory, work
 
 @dataclass(frozen=True)
 class WhatIf:
-    """`official` has the headline figures that those of these `models` are set beside."""
+    """`official` has the headline figures that those of these `models` are set beside, if any."""
 
     name: str
     period: str
     models: set[str]
-    official: pd.DataFrame
+    official: pd.DataFrame | None
 
     def differences(self, connection: Connection) -> pd.DataFrame:
-        official = self.official[self.official["model"].isin(self.models)]
         tried = headline_figures(connection, [self.period], self.models)
+        official = tried if self.official is None else self.official[self.official["model"].isin(self.models)]
         changes = differences(official, tried, with_new_rows=True)
         return changes.rename(columns={"old_value": "official", "new_value": "what_if"})
 

@@ -34,7 +34,7 @@ def parse_file(
     members = members_of(content)
     if options.sheet is not None:
         members = _with_sheet(members, options.sheet)
-    found = read_bulletin(members, {} if options.form else layouts, options)
+    found = read_bulletin(members, {} if options.form in ("prices", "series") else layouts, options)
     if isinstance(found, Bulletin):
         findings = found.findings + _unread(members, layouts[found.layout], found)
         if not found.parts:

@@ -31,7 +31,9 @@ class Options:
     decimal: str | None = None  # "," or "."
     dates: str | None = None  # "dmy" or "mdy"
     sheet: str | None = None  # the only one to read
-    form: str | None = None  # "prices" or "series", for a table with a date and columns of figures
+    form: str | None = (
+        None  # "prices", "series" or "scenarios", for a table with a date and columns of figures
+    )
     patch: bool | None = None  # whether it corrects only the rows that it gives
 
     def as_text(self) -> str:

@@ -203,6 +203,25 @@ def stacked(
     return axes.figure
 
 
+def waterfall(steps: pd.Series, say: Language) -> Figure:
+    """From one ratio to another, which are the first and the last of `steps`."""
+    axes = _rows(list(steps.index), say, "percent", "")
+    moves = steps.to_numpy()[1:-1]
+    ends = steps.to_numpy()[:-1].cumsum()
+    colours = [INK, *(BLUE if move > 0 else ORANGE for move in moves), INK]
+    starts = np.array([0, *ends[:-1], 0])
+    axes.barh(range(len(steps)), steps, 0.68, left=starts, color=colours)
+    labels = [say.formatted(100 * move, "{:+z,.1f}") for move in moves]
+    labels = [say.number(steps.iloc[0], "percent"), *labels, say.number(steps.iloc[-1], "percent")]
+    for row, (label, right) in enumerate(
+        zip(labels, np.maximum(starts, starts + steps.to_numpy()), strict=True)
+    ):
+        axes.annotate(label, (right, row), (3, 0), textcoords="offset points", va="center", fontsize=7.5)
+    low, high = min(ends.min(), steps.iloc[-1], 0), max(ends.max(), steps.iloc[-1], 0.01)
+    axes.set_xlim(low, high + 0.12 * (high - low))
+    return axes.figure
+
+
 def plane(say: Language, style: Style, x_label: str, y_label: str = "", axes: Axes | None = None) -> Axes:
     axes = axes or new_figure().subplots()
     axes.set(xlabel=x_label, ylabel=short(y_label, 48))
@@ -212,9 +231,13 @@ def plane(say: Language, style: Style, x_label: str, y_label: str = "", axes: Ax
 
 
 def curves(
-    axes: Axes, named: Sequence[tuple[str, pd.Series]], others: Sequence[pd.Series] = (), first: str = INK
+    axes: Axes,
+    named: Sequence[tuple[str, pd.Series]],
+    others: Sequence[pd.Series] = (),
+    first: str = INK,
+    limit: tuple[float, str] | None = None,
 ) -> None:
-    """The first of `named` stands out; `others` are a grey background."""
+    """The first of `named` stands out; `others` are a grey background. A `limit` is a level, and its name."""
     for values in others:
         axes.plot(values.index, values, color=GREY, linewidth=0.6)
     entries = []
@@ -233,6 +256,8 @@ def curves(
             markevery=is_alone.tolist(),
         )
         entries.append((line, name))
+    if limit:
+        entries.append((axes.axhline(limit[0], color=INK, linestyle=":", linewidth=1), limit[1]))
     legend(axes, entries)
 
 

@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from tasks.report import appendix, notices
 from tasks.report.drawing import Chart, house_style
 from tasks.report.measures import Measure, every_case, worst_cases
-from tasks.report.model_parts import charts_of, marts_over_time
+from tasks.report.model_parts import Listing, charts_of, listings_of, marts_over_time, remarks_of
 from tasks.report.published import Published, banks_of
 from tasks.report.selection import MOST_ROWS
 from tasks.text.export import printable
@@ -26,6 +26,8 @@ class Section:
     model: str
     measures: list[Measure]
     charts: list[Chart]
+    remarks: list[str]
+    listings: list[Listing]
 
 
 def write_page(workspace: Workspace, period: str, language: str) -> None:
@@ -93,6 +95,7 @@ def _with_pages(report: Published, banks: list[str]) -> set[str]:
 
 def _sections(report: Published, every: list[Measure]) -> Iterator[Section]:
     for model in report.models:
+        measures = [measure for measure in every if measure.model == model]
         yield Section(
-            model, [measure for measure in every if measure.model == model], charts_of(model, report)
+            model, measures, charts_of(model, report), remarks_of(model, report), listings_of(model, report)
         )

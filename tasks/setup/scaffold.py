@@ -15,6 +15,8 @@ from warehouse.drafts import drafting
 from warehouse.temporary import clear_abandoned
 from warehouse.workspace import SETTINGS_NAME, Workspace
 
+_EXAMPLE = "templates/example-scenario.csv"
+
 
 def create_workspace(root: Path, jurisdiction: str | None, pack: Path | None = None) -> Workspace:
     """With no jurisdiction, it is the one that the user's own `pack` names, or `basel`."""
@@ -41,6 +43,8 @@ def create_workspace(root: Path, jurisdiction: str | None, pack: Path | None = N
     for name, form in FORMS.items():
         if not (root / (template := f"templates/{name}.csv")).exists():
             texts[template] = ",".join(form.table.column_names) + "\n"
+    if not (root / _EXAMPLE).exists():
+        texts[_EXAMPLE] = (files("tasks.setup") / "example-scenario.csv").read_text(encoding="utf-8")
     with drafting(root) as draft:
         for folder in (Workspace(draft).inbox, Workspace(draft).reports):
             folder.mkdir()

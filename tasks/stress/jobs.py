@@ -6,6 +6,7 @@ from typing import Any
 
 from aguante.arrays import Positions
 from schemas.digests import digest
+from schemas.forms import BANK_FORMS, FORMS
 from schemas.names import series_key
 from schemas.periods import MONTHS_BETWEEN, month_number
 from schemas.settings.history import DatedSettings
@@ -18,6 +19,7 @@ from tasks.models.base.inputs import Inputs
 from tasks.models.catalogue import BY_NAME, RUN_ORDER, with_followed
 
 _FINGERPRINTS = "fingerprints"
+_OF_NO_BANK = FORMS.keys() - BANK_FORMS
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,9 @@ def jobs_of(period: str, in_force: InForce, names: Collection[str]) -> list[Mode
             roster.digest,
             repr(
                 groups
-                if any(selection.banks is None and selection.form != "series" for selection in selections)
+                if any(
+                    selection.banks is None and selection.form not in _OF_NO_BANK for selection in selections
+                )
                 else ""
             ),
             repr(named),
@@ -112,7 +116,7 @@ def _known(period: str, in_force: InForce) -> dict[str, str]:
 
 
 def _reads_history(needs: Iterable[Need]) -> bool:
-    return any(need.months != 1 and need.form != "series" for need in needs)
+    return any(need.months != 1 and need.form not in _OF_NO_BANK for need in needs)
 
 
 def _select(
@@ -125,7 +129,7 @@ def _select(
     picked = dict[str, tuple[FormIndex, Positions]]()
     for need in needs:
         first = 0 if need.months is None else last - (need.months - 1) * (step if need.in_filings else 1)
-        whose = None if need.departed or need.form == "series" else roster.banks
+        whose = None if need.departed or need.form in _OF_NO_BANK else roster.banks
         labels = None if need.items is None else frozenset(need.items)
         if need.form == "series" and labels is not None:
             labels = frozenset(map(series_key, labels))
@@ -136,12 +140,15 @@ def _select(
             other, rows = picked[need.for_banks_with]
             if not len(rows):
                 first = last + 1
-            elif need.form != "series":
+            elif "series" not in (need.form, need.for_banks_with):
                 whose = other.banks.found(rows)
-        if need.least_periods and in_force.register.periods_between(first, last) < need.least_periods // step:
+        register = in_force.register
+        is_short = need.least_periods and register.periods_between(first, last) < need.least_periods // step
+        if is_short or (need.quarter_ends and register.quarter_ends_until(last) < need.quarter_ends):
             first = last + 1
             whose = frozenset()
-        selections.append(Selection(need.form, first, last, whose, labels))
+        span = (0, 0) if need.months == 0 else (first, last)
+        selections.append(Selection(need.form, *span, whose, labels, bool(need.quarter_ends)))
         form_index = in_force.indexes.covering(need.form, selections[-1:], keys_only=True)
         rows = form_index.pick(selections[-1])
         picked[need.form] = form_index, rows

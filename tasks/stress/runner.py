@@ -65,7 +65,7 @@ def outcome_of(model: Model[Any], inputs: Inputs, run_id: str) -> Outcome[Any]:
         elif not member.filed:
             log.skip(bank, message("stress.no_filing", period=inputs.period))
     outcome = _attempt(model, inputs, run_id, log.copy())
-    if isinstance(outcome, Message):
+    if isinstance(outcome, Message) and not model.is_system_wide:
         unwatched = replace(inputs, run_step=at_once)  # a task for each bank would stall the server
         for bank in log.banks:
             alone = ModelLog(Roster({bank: inputs.roster[bank]}))

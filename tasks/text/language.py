@@ -81,7 +81,11 @@ class Language:
         return self(f"headline.{name}", **words)
 
     def formatted(self, value: float, pattern: str) -> str:
-        return pattern.format(value).translate(_marks(self.code))
+        return self.marked(pattern.format(value))
+
+    def marked(self, figures: str) -> str:
+        """Figures as Python writes them, with the language's own marks."""
+        return figures.translate(_marks(self.code))
 
     def number(self, value: float | None, style: Style) -> str:
         if value is None or math.isnan(value):

@@ -179,6 +179,8 @@ def _doubts(parts: Sequence[Parsed], loaded: pd.DataFrame) -> list[Finding]:
 def _outcome(form: Form, owner: str | None, period: str | None) -> Message:
     if owner is None:
         return message("validate.row_not_loaded")
+    if form.name == "scenarios":
+        return message("validate.scenario_not_loaded", name=owner)
     if period is None:
         return message("validate.rows_not_loaded", form=form.name, owner=owner)
     return message("validate.filing_not_loaded", bank=owner, period=period)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.findings import Finding, finding_at
+from schemas.forms import MONTHLY_FORMS
 from schemas.identity import BankNames
 from schemas.names import slug
 from tasks.text.messages import message
@@ -29,6 +30,7 @@ _FRACTIONS = {
     "sight_to_m1": 1.0,
     "deposits_to_m2": 1.0,
     "risk_free_rate": 1.0,
+    "system_npl_ratio": 1.0,
 }
 _FILLER = {"banco", "bank", "bco", "bp", "sa", "s", "de", "del"}
 _SHORTEST_NAME, _LONGEST_NAME = 5, 100
@@ -63,7 +65,7 @@ def percentages(filed: Filed) -> list[Finding]:
 
 def future_periods(filed: Filed, today: date) -> list[Finding]:
     """A mistyped year would become the latest period."""
-    if not filed.form.has_periods or filed.form.name == "banks":
+    if filed.form.name not in MONTHLY_FORMS:
         return []
     firsts = filed.firsts[filed.firsts["period"] > f"{today:%Y-%m}"].drop_duplicates("period")
     return [

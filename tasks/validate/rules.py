@@ -14,6 +14,7 @@ from schemas.settings.history import SettingsHistory
 from schemas.tables import validating
 from tasks.read.sheet import Fault, quoted
 from tasks.text.messages import Text, message, suggested
+from tasks.validate.scenarios import broken_scenarios
 
 
 def broken_rules(form: Form, rows: pd.DataFrame, settings_history: SettingsHistory) -> Iterator[Fault]:
@@ -26,6 +27,8 @@ def broken_rules(form: Form, rows: pd.DataFrame, settings_history: SettingsHisto
         yield from _copied_filings(form, rows)
     if form.has_currency:
         yield from _whole_and_by_currency(form, rows)
+    if form.name == "scenarios":
+        yield from broken_scenarios(rows, settings_history)
     if form.name == "banks":
         yield from _shared_aliases(rows)
     try:
@@ -84,7 +87,8 @@ def _repeated_keys(form: Form, rows: pd.DataFrame) -> Iterator[Fault]:
     if "kind_of_bank" in rows and form.name != "banks":
         cure = message("validate.keep_one_by_layout")
     else:
-        cure = message("validate.keep_one_or_add") if form.replaced_whole else message("validate.keep_one")
+        adds_up = form.replaced_whole and form.bank_columns
+        cure = message("validate.keep_one_or_add") if adds_up else message("validate.keep_one")
     column = "bank" if form.name == "banks" else form.row_key[-1]
     for index in repeated.index[repeated.duplicated(key)]:
         where = _other_row(rows, index, *first.loc[index])

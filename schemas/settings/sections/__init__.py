@@ -16,6 +16,7 @@ from schemas.settings.sections.liquidity import CashFlow, Liquidity, Resistance
 from schemas.settings.sections.macro import BUILT_IN as MACRO_SCENARIOS
 from schemas.settings.sections.macro import Macro
 from schemas.settings.sections.market import Cca, MarketVar
+from schemas.settings.sections.projection import Projection
 from schemas.settings.sections.solvency import Solvency
 
 
@@ -55,6 +56,7 @@ class Settings(Section):
     macro: Macro
     fund: Fund
     contagion: Contagion
+    projection: Projection
     watchlist: Watchlist
     accounts: Accounts | None = None
 
@@ -83,6 +85,15 @@ class Settings(Section):
             for line in sorted(scenario.stress.keys() - lines.keys()):
                 where = f"cash_flow.scenarios.{name}.stress"
                 raise ValueError(f'{where}: "{line}" is not a liquidity line. {suggestion(line, lines)}')
+        return self
+
+    @model_validator(mode="after")
+    def _banks_fail_below_the_minimum(self) -> Self:
+        failure, minimum = self.projection.failure_ratio, self.solvency.minimum_ratio
+        if failure is not None and failure >= minimum:
+            raise ValueError(
+                f"projection.failure_ratio ({failure}) must be below solvency.minimum_ratio ({minimum})"
+            )
         return self
 
     @model_validator(mode="after")

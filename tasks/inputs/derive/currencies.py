@@ -1,4 +1,4 @@
-"""Each bank's assets and liabilities by currency, filed or from its accounts, and its `fx_position`."""
+"""Each bank's assets and liabilities by currency, filed or from its accounts, and what follows from them."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,6 +11,7 @@ from tasks.inputs.derive.books import books_of
 from warehouse.accounts import AccountsInForce
 
 _FIGURE = ["period", "bank", "item"]
+_FX_LOANS = "unhedged_fx_loans"
 _ROUNDING = 0.001  # of a side's total, that its currencies may miss
 
 
@@ -67,10 +68,7 @@ def with_fx_position(
         sides = sides[~sides["derived"]]
     if sides.empty:
         return balance
-    homes = {
-        period: settings_history.at(period).settings.home_currency for period in sides["period"].unique()
-    }
-    home = sides["period"].map(homes).replace("", HOME)
+    home = _home_currencies(sides, settings_history)
     sign = np.where(sides["item"] == "total_assets", 1, -1)
     banks = (
         sides.assign(
@@ -95,9 +93,61 @@ def with_fx_position(
     rows = banks.reset_index().assign(
         item="fx_position", basis=np.where(banks["is_estimated"], "estimated", "filed"), derived=True
     )
-    rows = rows.reindex(columns=balance.columns).astype(balance.dtypes)
-    is_position = balance["item"] == "fx_position"
-    joined = pd.concat([balance[~is_position], _under(balance[is_position], rows)])
+    return _with_item(balance, "fx_position", rows)
+
+
+def with_fx_loans(
+    balance: pd.DataFrame,
+    loans: pd.DataFrame,
+    accounts: Sequence[AccountsInForce],
+    by_currency: Sequence[AccountsInForce],
+    settings_history: SettingsHistory,
+) -> pd.DataFrame:
+    """All loans in foreign currency are taken as unhedged. `loans` has the filed rows with a currency."""
+    parts = loans.assign(amount=loans["gross"], item=_FX_LOANS)
+    if (own := list(_loans(by_currency, settings_history))) and (
+        totals := list(_loans(accounts, settings_history))
+    ):
+        parts = _under(parts, _complete(pd.concat(own), pd.concat(totals)))
+    if parts.empty:
+        return balance
+    parts = parts.reset_index(drop=True)
+    home = _home_currencies(parts, settings_history)
+    banks = (
+        parts.assign(
+            amount=parts["amount"].where(parts["currency"] != home, 0.0),
+            knows_home=(home != HOME) | parts["currency"].isin([HOME, FOREIGN]),
+        )
+        .sort_values("file_id")
+        .groupby(_FIGURE, as_index=False)
+        .agg({"amount": "sum", "knows_home": "any", "file_id": "last", "file": "last"})
+    )
+    rows = banks[banks["knows_home"] & (banks["amount"] >= 0)].assign(basis="estimated", derived=True)
+    return _with_item(balance, _FX_LOANS, rows)
+
+
+def _loans(accounts: Sequence[AccountsInForce], settings_history: SettingsHistory) -> Iterator[pd.DataFrame]:
+    for books in books_of(accounts, settings_history):
+        if books.chart.loans and books.chart.loans.gross:
+            amount = books.total(books.chart.loans.gross)
+            columns = {
+                "item": _FX_LOANS,
+                "amount": amount,
+                "basis": "estimated",
+                "is_own": bool(books.layout),
+            }
+            yield books.rows(~np.isnan(amount), columns)
+
+
+def _home_currencies(rows: pd.DataFrame, settings_history: SettingsHistory) -> pd.Series:
+    homes = {period: settings_history.at(period).settings.home_currency for period in rows["period"].unique()}
+    return rows["period"].map(homes).replace("", HOME)
+
+
+def _with_item(balance: pd.DataFrame, item: str, derived: pd.DataFrame) -> pd.DataFrame:
+    derived = derived.reindex(columns=balance.columns).astype(balance.dtypes)
+    is_item = balance["item"] == item
+    joined = pd.concat([balance[~is_item], _under(balance[is_item], derived)])
     return joined.sort_values(_FIGURE, ignore_index=True)
 
 

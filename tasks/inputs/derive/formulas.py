@@ -44,4 +44,7 @@ def evaluated(books: Books, form: str, name: str, formula: Formula) -> tuple[Amo
     value = ratio(above, product("denominator", formula.below)) * formula.times
     if formula.at_most:
         value = np.minimum(value, product("ceiling", [formula.at_most]))
+    if formula.at_least is not None:
+        is_estimated |= value < formula.at_least
+        value = np.maximum(value, formula.at_least)
     return value, np.where(is_estimated, "estimated", "filed")

@@ -23,7 +23,7 @@ class Figure:
     column: str
     _: KW_ONLY
     style: Style
-    where: tuple[str, str] | None = None
+    where: tuple[str, str | bool] | None = None
 
     def figures(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Its rows of the mart, with the figure as `value`."""

@@ -103,19 +103,21 @@ class Inputs:
     def closing(self) -> date:
         return last_day(self.period)
 
-    def rows(self, form: str, banks: Collection[str]) -> pd.DataFrame:
-        """These banks' rows for the period itself."""
+    def rows(self, form: str, banks: Collection[str], months_back: int = 0) -> pd.DataFrame:
+        """These banks' rows for the period itself, or for an earlier one."""
         rows = self.forms[form]
-        return rows[(rows["month"] == self.month) & among(rows["bank"], banks)]
+        return rows[(rows["month"] == self.month - months_back) & among(rows["bank"], banks)]
 
     def has(self, form: str, banks: list[str]) -> pd.Series:
         """By bank, whether it has the form for the period itself."""
         found = set(self.rows(form, banks)["bank"].unique().tolist())
         return pd.Series([bank in found for bank in banks], banks, bool)
 
-    def items(self, banks: list[str], names: Iterable[str], column: str = "amount") -> pd.DataFrame:
+    def items(
+        self, banks: list[str], names: Iterable[str], column: str = "amount", months_back: int = 0
+    ) -> pd.DataFrame:
         """A column of `balance`, as banks by items; NaN where there is no row."""
-        table = self.rows("balance", banks).pivot(index="bank", columns="item", values=column)
+        table = self.rows("balance", banks, months_back).pivot(index="bank", columns="item", values=column)
         table = table.reindex(index=banks, columns=list(names))
         return table.astype(float) if column == "amount" else table
 

@@ -1,10 +1,16 @@
 """The model `contagion`: who drags whom down through interbank loans."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array, eye_array
 
-from aguante.fund import sparse_cascade
+from aguante.arrays import Amounts, Positions
+from aguante.fund import cascade_through, sparse_cascade
+from aguante.fund.contagion import Hits
 from schemas.marts.fund import Contagion
 from schemas.marts.solvency import Solvency
 from schemas.settings.sections import Settings
@@ -14,28 +20,66 @@ from tasks.models.base.headlines import Signal, highest_first
 from tasks.models.base.inputs import Inputs, among
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Tables, stacked
+from tasks.models.shared.exposures import INTERBANK_TOTALS, estimated_exposures
 from tasks.models.solvency.model import SOLVENCY
 from tasks.text.messages import listed, message
+
+_MOST_ROWS = 40_000  # of estimated losses, although
+_FEWEST_TRIGGERS = 10  # so many banks are always tried
+
+
+@dataclass(frozen=True)
+class _Network:
+    """`names` has the covered banks first. `cascade` takes capital, the first failures and the LGD."""
+
+    names: pd.Index
+    lent: Amounts
+    triggers: Positions
+    cascade: Callable[[Amounts, csr_array, float], Hits]
+    is_estimated: bool = False
+
+
+def _filed(inputs: Inputs, log: ModelLog) -> _Network:
+    loans = inputs.forms["interbank"]
+    network = {*loans["lender"], *loans["borrower"]}
+    if unknown := sorted(network - set(log.banks)):
+        log.note("warning", message("contagion.no_capital", banks=listed(unknown, most=40)))
+    names = pd.Index([*log.banks, *unknown])
+    parties = (names.get_indexer(loans["lender"]), names.get_indexer(loans["borrower"]))
+    exposure = csr_array((loans["amount"].to_numpy(float), parties), (len(names), len(names)))
+    return _Network(
+        names, exposure.sum(axis=1), np.flatnonzero(names.isin(network)), partial(sparse_cascade, exposure)
+    )
+
+
+def _estimated(inputs: Inputs, log: ModelLog) -> _Network:
+    exposures = estimated_exposures(inputs.items(log.banks, INTERBANK_TOTALS), log)
+    triggers = np.flatnonzero(exposures.lent + exposures.borrowed)
+    most = max(_MOST_ROWS // max(int(np.count_nonzero(exposures.lent)), 1), _FEWEST_TRIGGERS)
+    if len(triggers) > most:
+        triggers = np.sort(np.argsort(-exposures.borrowed, kind="stable")[:most])
+        log.note("info", message("contagion.largest_triggers", n=most))
+
+    def cascade(capital: Amounts, starts: csr_array, lgd: float) -> Hits:
+        return cascade_through(exposures.losses, capital, starts.toarray() > 0, lgd)
+
+    return _Network(pd.Index(log.banks), exposures.lent, triggers, cascade, is_estimated=True)
 
 
 def run(inputs: Inputs, log: ModelLog) -> Tables:
     loans = inputs.forms["interbank"]
     if loans.empty:
-        log.skip_all(message("model.missing", inputs=[message("model.form", form="interbank")]))
+        if not (totals := inputs.items(log.banks, INTERBANK_TOTALS).notna()).any(axis=None):
+            log.skip_all(message("model.missing", inputs=[message("model.form", form="interbank")]))
+        log.require(totals)
     for bank in log.roster.banks - set(loans["lender"].unique()):
         if "interbank" in log.roster[bank].rejected:
             log.skip(bank, message("contagion.loans_unknown"))
     log.require(inputs.items(log.banks, ["regulatory_capital"]).notna())
     if not (banks := log.banks):
         return {}
-    network = {*loans["lender"], *loans["borrower"]}
-    if unknown := sorted(network - set(banks)):
-        note = message("contagion.no_capital", banks=listed(unknown, most=40))
-        log.note("warning", note)
-    names = pd.Index([*banks, *unknown])
-    parties = (names.get_indexer(loans["lender"]), names.get_indexer(loans["borrower"]))
-    exposure = csr_array((loans["amount"].to_numpy(float), parties), (len(names), len(names)))
-
+    network = _estimated(inputs, log) if loans.empty else _filed(inputs, log)
+    names = network.names
     entities = Entities.of(inputs.roster, banks)
     lgd = inputs.settings.contagion.lgd
     tables = []
@@ -43,14 +87,14 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     def add(
         kind: str,
         triggers: pd.Index,
-        starts: np.ndarray | csr_array,
+        starts: csr_array,
         capital: pd.Series,
         estimated: pd.Series,
     ) -> None:
         known = capital.reindex(names).to_numpy(float)
-        hits = sparse_cascade(exposure, known, starts, lgd)
+        hits = network.cascade(known, starts, lgd)
         # A loss rests on an estimate if the capital of any bank that went down after the start does.
-        is_guess = estimated.reindex(names, fill_value=False).to_numpy(bool)
+        is_guess = estimated.reindex(names, fill_value=False).to_numpy(bool) | network.is_estimated
         spread = hits.case[(hits.round >= (kind == "bank")) & is_guess[hits.bank]]
         case, bank, loss, failed_in = (column[~np.isnan(known[hits.bank])] for column in hits)
         columns = {
@@ -63,16 +107,15 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
         }
         tables.append(entities.rows_at(is_guess, bank, columns))
 
-    is_trigger = names.isin(network)
     capital = inputs.items(banks, ["regulatory_capital"])["regulatory_capital"]
-    lent = exposure[: len(banks)].sum(axis=1)
+    lent = network.lent[: len(banks)]
     log.trace("exposure", banks, {"lent": lent, "regulatory_capital": capital})
     add(
         "bank",
-        names[is_trigger],
-        eye_array(len(names), format="csr")[np.flatnonzero(is_trigger)],
+        names[network.triggers],
+        eye_array(len(names), format="csr")[network.triggers],
         capital,
-        inputs.estimated(banks, "balance"),
+        inputs.items(banks, ["regulatory_capital"], "basis")["regulatory_capital"] == "estimated",
     )
     stressed = inputs.result_of(SOLVENCY).of_banks(Solvency)
     stressed = stressed[among(stressed["entity"], banks)].set_index("entity")
@@ -81,7 +124,7 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
         add(
             "scenario",
             pd.Index([scenario]),
-            (capital.reindex(names) <= 0).to_numpy()[np.newaxis],
+            csr_array((capital.reindex(names) <= 0).to_numpy()[np.newaxis]),
             capital,
             rows["basis"] == "estimated",
         )
@@ -96,11 +139,12 @@ def _dragged_down(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
 
 CONTAGION = Model(
     name="contagion",
-    reads=(Need("interbank"), Need("balance", items=("regulatory_capital",))),
+    reads=(Need("interbank"), Need("balance", items=("regulatory_capital", *INTERBANK_TOTALS))),
     after=(SOLVENCY,),
     settings=("contagion",),
     writes=(Contagion,),
     run=run,
+    version="0.5.0",
     signals=(
         Signal(
             "contagion",

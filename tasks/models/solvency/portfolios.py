@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from aguante.arrays import Amounts, ratio
-from aguante.solvency import Banks, CreditShock, LoanBook, fixed_duration, floating_duration, zero_duration
+from aguante.solvency import Banks, CreditShock, LoanBook
 from schemas.settings.base import enabled
 from schemas.settings.sections.solvency import Solvency, SolvencyScenario
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
+from tasks.models.shared.durations import durations
+from tasks.models.shared.years_result import holds_its_result
 from tasks.text.messages import listed, message
 
 REQUIRED_ITEMS = ("regulatory_capital", "risk_weighted_assets")
@@ -100,7 +102,7 @@ class Portfolios:
         lowest_pd = np.nan_to_num(ratio(nonperforming, gross)) if has_floor else np.zeros_like(gross)
         securities = inputs.rows("securities", banks)
         items = inputs.items(banks, ITEMS)
-        holds_result = _holds_result(inputs, log, items["net_income"])
+        holds_result = holds_its_result(inputs, log, items["net_income"])
         items["net_income"] = items["net_income"].mask(holds_result)
         missing = {
             "securities": ~inputs.has("securities", banks),
@@ -110,7 +112,8 @@ class Portfolios:
             "nonperforming": (np.isnan(nonperforming) & (gross > 0)).any(axis=1) & has_floor,
         }
         book = LoanBook(gross, np.nan_to_num(table("provisions")), income, lowest_pd)
-        securities = securities.assign(duration=_durations(securities, inputs, log))
+        _note_matured(securities, inputs, log)
+        securities = securities.assign(duration=durations(securities, inputs.closing))
         return cls(segments, book, items, securities, pd.DataFrame(missing, index=banks))
 
     def shocked(self, scenario: SolvencyScenario) -> pd.DataFrame:
@@ -149,31 +152,8 @@ class Portfolios:
         )
 
 
-def _holds_result(inputs: Inputs, log: ModelLog, net_income: pd.Series) -> pd.Series:
-    """By bank, whether its capital comes from accounts in which equity has the year's result already."""
-    is_derived = inputs.items(log.banks, ["regulatory_capital"], "derived")["regulatory_capital"].eq(True)
-    holds_result = is_derived & inputs.settings.equity_holds_result
-    if twice := list(net_income.index[holds_result & (net_income.abs() > 0)]):
-        log.note("warning", message("solvency.result_held", banks=listed(twice)))
-    return holds_result
-
-
-def _durations(securities: pd.DataFrame, inputs: Inputs, log: ModelLog) -> pd.Series:
-    today = inputs.closing
-    has_matured = securities["maturity"] <= pd.Timestamp(today)
+def _note_matured(securities: pd.DataFrame, inputs: Inputs, log: ModelLog) -> None:
+    has_matured = securities["maturity"] <= pd.Timestamp(inputs.closing)
     for _, row in securities[has_matured & (securities["market_value"] > 0)].iterrows():
         note = message("solvency.matured", security=row["security"], day=f"{row['maturity']:%Y-%m-%d}")
         log.note("warning", note, row)
-    zero, floating, fixed = (securities[securities["kind"] == kind] for kind in ("zero", "floating", "fixed"))
-    duration = pd.Series(0.0, securities.index)
-    duration[zero.index] = zero_duration(today, zero["maturity"], zero["yield_rate"])
-    duration[floating.index] = floating_duration(floating["frequency"])
-    duration[fixed.index] = fixed_duration(
-        today,
-        fixed["maturity"],
-        fixed["coupon"],
-        fixed["yield_rate"],
-        fixed["frequency"],
-        fixed["day_count"].fillna("30/360"),
-    )
-    return duration.mask(has_matured, 0.0)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from schemas.settings.layout import BANK, Layout
 from tasks.read.bulletins.figures import Figures
 from tasks.read.bulletins.places import Labels
 from tasks.read.sheet import Fault, Parsed, column_letters, is_error, mapped
+from tasks.read.tables.scenarios import from_first_quarter
 from tasks.read.tables.table import complaint
 from tasks.read.values.cells import Cell
 from tasks.text.messages import message
@@ -21,7 +23,29 @@ from tasks.text.messages import message
 _FORMS = {"account": ("accounts", "amount"), "ratio": ("ratios", "value"), "series": ("series", "value")}
 
 
-def form_rows(layout: Layout, block: Figures) -> Parsed:
+def parts_of(layout: Layout, block: Figures) -> list[Parsed]:
+    """Where a table names scenarios, the rows that have none are history."""
+    whole = _form_rows(layout, block)
+    if not block.table.scenario:
+        return [whole]
+    names = block.cells["scenario"].reset_index(drop=True)[whole.rows.index]
+    ahead = whole.rows[names.notna()].rename(columns={"series": "variable"})
+    quarter = 4.0 * ahead["date"].dt.year + ahead["date"].dt.quarter - 1
+    ahead = ahead.drop(columns="date").assign(scenario=names, quarter=quarter, period=pd.Series(dtype="str"))
+    columns = {"date": "quarter", "series": "variable"}
+    faults = [replace(fault, column=columns.get(fault.column, fault.column)) for fault in whole.faults]
+    parts = (
+        replace(whole, rows=whole.rows[names.isna()]),
+        Parsed(FORMS["scenarios"], whole.sheet, from_first_quarter(ahead), faults=faults),
+    )
+    return [
+        replace(part, faults=[fault for fault in part.faults if fault.index in part.rows.index])
+        for part in parts
+        if len(part.rows)
+    ]
+
+
+def _form_rows(layout: Layout, block: Figures) -> Parsed:
     line = str(block.table.line)
     name, figure = _FORMS[line]
     when = "date" if name == "series" else "period"

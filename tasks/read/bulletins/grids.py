@@ -63,7 +63,9 @@ def grids_of(blocks: Sequence[Block], table: Table, options: Options) -> list[Gr
 
 
 def _grid(block: Block, first: Block, table: Table, options: Options) -> Grid:
-    keys = {"line": table.line or "account"} | {key: key for key in ("bank", "name", "group", "currency")}
+    keys = {"line": table.line or "account"} | {
+        key: key for key in ("bank", "name", "group", "currency", "scenario")
+    }
     places = {name: getattr(table, key) for name, key in keys.items() if getattr(table, key)}
     offsets = {row for given in (*places.values(), table.period) for place in given for row in place.row}
     body = np.arange(block.header_row + 1 + max({0} | offsets), block.end)

@@ -91,7 +91,7 @@ class Reader:
         if place.fill:  # a cell that is no date must not take the one above
             is_gap = texts.isna() if place.like else labels.typed.isna()
             texts = texts.fillna("").mask(is_gap).ffill().replace("", None)
-        if texts.isna().all() and len(texts):
+        if texts.isna().all() and len(texts) and key != "scenario":  # history has none
             why = message(
                 "layout.nothing_there", found=listed(map(quoted, labels.typed.dropna().unique()), 4)
             )

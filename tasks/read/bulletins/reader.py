@@ -9,7 +9,7 @@ from schemas.findings import Finding
 from schemas.settings.layout import Layout, Table
 from tasks.read.bulletins.banks import keep_to_bases, leave_out, match_by_words, respell, sort_out
 from tasks.read.bulletins.figures import Figures, in_words
-from tasks.read.bulletins.forms import bank_rows, form_rows, list_of_banks
+from tasks.read.bulletins.forms import bank_rows, list_of_banks, parts_of
 from tasks.read.bulletins.lines import described, mapped_lines, missing_terms
 from tasks.read.bulletins.nearest import Stop
 from tasks.read.bulletins.search import Search
@@ -88,7 +88,8 @@ class _Assembly:
             elif table.bank:
                 parts += [list_of_banks(self.layout, block) for block in blocks]
         drop_repeats([block for block in self.blocks if block.table.account])
-        parts += [form_rows(self.layout, block) for block in self.blocks] + self._groups_and_names()
+        parts += [part for block in self.blocks for part in parts_of(self.layout, block)]
+        parts += self._groups_and_names()
         lines = pd.concat(self.lines, ignore_index=True) if self.lines else pd.DataFrame()
         if self.filings and self.layout.cited:
             self.findings += missing_terms(self.name, self.layout.cited, lines)

@@ -42,7 +42,7 @@ def cut_short(parsed: Parsed, sheet: Sheet, arrangement: Arrangement) -> list[Fi
         note = message("read.cut_figure", name=name, cell=quoted(sheet.cells.at(row, width - 1)))
     else:
         return []
-    bank = None if parsed.form.name == "series" else name
+    bank = name if parsed.form.bank_columns else None
     return [finding_at({**last.iloc[-1], "sheet": sheet.name, "bank": bank}, "warning", note)]
 
 
@@ -70,7 +70,9 @@ def _peers(parsed: Parsed, above: pd.DataFrame, last: pd.Series) -> pd.DataFrame
     """The bank's own figure at other dates; failing that, its other figures or the same of other banks."""
     form = parsed.form
     labels = [
-        name for name in form.row_key if name not in ("period", "date", form.subject, "from_day", "to_day")
+        name
+        for name in form.row_key
+        if name not in ("period", "date", "quarter", form.subject, "from_day", "to_day")
     ]
     is_own = above[form.subject] == last[form.subject]
     is_alike = (above[labels] == last[labels]).all(axis=1)

@@ -9,6 +9,7 @@ import numpy as np
 from schemas.findings import Finding
 from tasks.read.sheet import FileParts, Options, Parsed, Sheet, Unreadable, UnreadableSheets
 from tasks.read.tables.headers import Arrangement, find_arrangement, find_form
+from tasks.read.tables.scenarios import read_scenarios
 from tasks.read.tables.shapes.contents import names
 from tasks.read.tables.shapes.dates_across import LongTable, made_long
 from tasks.read.tables.shapes.dates_down import dated_blocks
@@ -54,6 +55,8 @@ def _of_sheet(sheet: Sheet, options: Options, default_name: str) -> list[Parsed]
             raise Unreadable(message("read.several_tickers", tickers=listed(tickers)), sheet.name)
         return _of_named(list(tickers.items()), options, default_name)
     sheet = with_whole_dates(sheet)
+    if scenarios := read_scenarios(sheet, options, default_name):
+        return [scenarios]
     whole = find_form(sheet, options)
     if whole and (whole.form.has_periods or _has_one_date(sheet, whole)):
         return _of_named([("", sheet)], options, default_name)

@@ -16,6 +16,7 @@ from tasks.read.values.dates import read_date
 from tasks.read.values.numbers import is_missing, read_number
 from tasks.text.messages import listed, message
 
+_FORMS = [form for form in FORMS.values() if form.name != "scenarios"]  # which has a reader of its own
 _SHARED = {"period", "date", "bank"}
 _VOLUMES = {"volume", "volumen", "vol"}
 _CHANGES = {"var", "change"}
@@ -28,7 +29,7 @@ _QUOTE_WORDS = {"open", "high", "low", "apertura", "maximo", "minimo"} | _VOLUME
 class Arrangement:
     """Where a form's columns are. `given` has the values of those that the sheet leaves to the user.
 
-    A `wide` sheet has one column for each series or bank, listed here by position with its name. A
+    A `wide` sheet has one column for each series, bank or variable, listed here by position with its name. A
     `quote` is a market's download, whose other columns nobody expects to be read.
     """
 
@@ -47,7 +48,7 @@ class Arrangement:
 
 @cache
 def _all_header_words() -> frozenset[str]:
-    return frozenset(word for form in FORMS.values() for c in form.columns for word in header_words(c.name))
+    return frozenset(word for form in _FORMS for c in form.columns for word in header_words(c.name))
 
 
 def known_headers(row: Iterable[Cell]) -> int:
@@ -69,7 +70,7 @@ def _possible_headers(sheet: Sheet, options: Options) -> Iterator[tuple[int, lis
     for number, row in enumerate(sheet.top):
         keys = _keys(row, options)
         if _all_header_words().intersection(keys):
-            matched = (_matched(form, number, keys, options) for form in FORMS.values())
+            matched = (_matched(form, number, keys, options) for form in _FORMS)
             yield number, keys, sorted(matched, key=_demerit)
 
 
@@ -91,14 +92,14 @@ def _keys(row: Iterable[Cell], options: Options) -> list[str]:
 def find_arrangement(sheet: Sheet, options: Options, default_name: str) -> Arrangement | None:
     """None if nothing in the sheet looks like a form; an error if a header falls just short of one."""
     if whole := find_form(sheet, options):
-        return _without_repeats(sheet, whole, _keys(sheet.top[whole.header_row], options))
+        return without_repeats(sheet, whole, _keys(sheet.top[whole.header_row], options))
     nearest: Arrangement | None = None
     # A title such as "Fecha: ..." or "Banco" must not be taken for a header while a whole form lies below.
     for number, keys, arrangements in _possible_headers(sheet, options):
         near = [arrangement for arrangement in arrangements if _is_near(arrangement)]
         found = _download(sheet, number, keys, options, default_name, near)
         if found := found or (None if near else _bank_list(sheet, arrangements, keys)):
-            return _without_repeats(sheet, found, keys)
+            return without_repeats(sheet, found, keys)
         nearest = nearest or next(iter(near), None)
     if nearest:
         raise _incomplete(sheet, nearest)
@@ -213,7 +214,7 @@ def series_name(cell: Cell) -> str:
     return slug(name) if slug(name) in SERIES_ROLES else name
 
 
-def _without_repeats(sheet: Sheet, arrangement: Arrangement, keys: Sequence[str]) -> Arrangement:
+def without_repeats(sheet: Sheet, arrangement: Arrangement, keys: Sequence[str]) -> Arrangement:
     for position in arrangement.positions.values():
         if len(same := [column_letters(i) for i, key in enumerate(keys) if key == keys[position]]) > 1:
             raise Unreadable(

@@ -5,7 +5,7 @@ import pandas as pd
 
 from aguante.monthly import months_of
 from schemas.findings import Finding
-from schemas.forms import SERIES_ROLES
+from schemas.forms import MONTHLY_FORMS, SERIES_ROLES
 from tasks.read.sheet import Parsed
 from tasks.text.messages import listed, message
 
@@ -14,7 +14,7 @@ def drop_blank_ends(parsed: Parsed) -> None:
     """Rows with no figure, in the months before a bank's first or after its last, are only a grid's."""
     form, rows = parsed.form, parsed.rows
     figures = [column.name for column in form.columns if column.cell == "number"]
-    if not (form.has_periods and figures) or not rows[figures[0]].hasnans:
+    if not (form.name in MONTHLY_FORMS and figures) or not rows[figures[0]].hasnans:
         return
     if not (is_blank := rows[figures].isna().all(axis=1)).any():
         return

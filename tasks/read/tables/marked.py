@@ -153,6 +153,6 @@ class _Table:
         filings = rows.dropna(subset=form.subject).groupby([form.subject, "period"], dropna=False, sort=False)
         for (name, period), numbers in filings["row"]:
             note = worded(name, listed(map(str, numbers.tolist())))
-            bank = None if form.name == "series" else name
+            bank = name if form.bank_columns else None
             when = None if pd.isna(period) else period
             yield Finding("warning", note, None, self.sheet.name, int(numbers.iloc[0]), column, bank, when)

@@ -108,7 +108,7 @@ def read_table(sheet: Sheet, arrangement: Arrangement, options: Options) -> Pars
         unscaled(sheet, arrangement, candidate.header)
         for position, candidate in candidates.items()
         if columns[position].cell == "number"
-        and not arrangement.wide
+        and (not arrangement.wide or arrangement.form.name == "scenarios")
         and is_scaled(candidate, columns[position], parsed)
     ]
     if not arrangement.form.table.key:
@@ -204,8 +204,8 @@ def _lengthen(
     converted: dict[int, pd.Series],
     faults: dict[int, list[Fault]],
 ) -> None:
-    """One block of rows for each series or bank. A column with no number at all is neither."""
-    subject, figure = parsed.form.subject, parsed.form.required[-1]
+    """One block of rows for each series, bank or variable. A column with no number at all is none."""
+    subject, figure = parsed.form.required[-2:]
     blocks: list[pd.DataFrame] = []
     size = len(parsed.rows)
     shared = parsed.faults

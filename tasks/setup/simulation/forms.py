@@ -30,6 +30,12 @@ def simulated_forms(
     named = [
         (profile.bank, f"{profile.bank.title()} (simulated)", profile.group) for profile in profiles(banks)
     ]
+    interbank = _interbank(system, banks)
+    for name, side in (("lent", "lender"), ("borrowed", "borrower")):
+        totals = interbank.groupby(["period", side])["amount"].sum()
+        system[name] = totals.reindex(
+            pd.MultiIndex.from_frame(system[["period", "bank"]]), fill_value=0
+        ).to_numpy()
     return {
         "banks": pd.DataFrame(named, columns=["bank", "name", "bank_group"]),
         "balance": _balance(system),
@@ -40,7 +46,7 @@ def simulated_forms(
         "prices": markets.prices(economy, system, listed, random),
         "positions": markets.positions(system),
         "ratios": _ratios(system, random),
-        "interbank": _interbank(system, banks),
+        "interbank": interbank,
     }
 
 
@@ -108,7 +114,58 @@ def _balance(system: pd.DataFrame) -> pd.DataFrame:
         "unused_credit_lines": 0.004 * system["assets"],
         "fund_contribution": 0.02 * system["deposits"],
     }
+    items |= _for_the_projection(system, items["available_funds"]) | _income(system, items["service_income"])
     return _stacked(system, ({"item": item, "amount": amount} for item, amount in items.items()))
+
+
+def _for_the_projection(system: pd.DataFrame, cash: pd.Series) -> dict[str, pd.Series]:
+    """What a bank lends to others comes out of its cash and then its private securities."""
+    lent = system["lent"]
+    public = system["liquid"] * _LIQUID["level1_securities"]
+    private = system["liquid"] * _LIQUID["level2a_securities"] + system["other_securities"]
+    private = private - (lent - 0.2 * cash).clip(0, private)
+    wholesale = system["wholesale"] - system["borrowed"]
+    performing = system["gross"] * (1 - system["npl"])
+    loans_due = system["housing"] * sum(_MORTGAGE_TERMS[:2]) + (1 - system["housing"]) * sum(_LOAN_TERMS[:2])
+    return {
+        "cash": cash - np.minimum(lent, 0.2 * cash),
+        "interbank_lent": lent,
+        "interbank_borrowed": system["borrowed"],
+        "fair_securities_public": 0.4 * public,
+        "held_securities_public": 0.6 * public,
+        "fair_securities_private": 0.5 * private,
+        "held_securities_private": 0.5 * private,
+        "held_securities_value": (0.6 * public + 0.5 * private) * (1 - 0.04 * system["downturn"]),
+        "customer_deposits": system["deposits"],
+        "insured_deposits": system["deposits"] * (0.65 - 0.4 * system["commercial"]),
+        "wholesale_funding": wholesale,
+        "core_funding": 0.8 * system["deposits"],
+        "loans_due_90": performing * loans_due,
+        "deposits_due_90": system["sight"] + (system["deposits"] - system["sight"]) * sum(_DEPOSIT_TERMS[:2]),
+        "wholesale_due_90": wholesale * sum(_WHOLESALE_TERMS[:2]),
+        "unhedged_fx_loans": 0.2 * system["gross"] * system["commercial"],
+        "fx_position": markets.fx_position(system),
+    }
+
+
+def _income(system: pd.DataFrame, fees: pd.Series) -> dict[str, pd.Series]:
+    """The year so far. Costs are what the profit leaves."""
+    so_far = system["year_so_far"]
+    on_loans = system["gross"] * sum(system[segment] * rate for segment, rate in _RATE.items()) * so_far
+    interest = on_loans + 0.05 * (0.5 * system["liquid"] + system["other_securities"]) * so_far
+    expense = (0.025 * system["deposits"] + 0.06 * system["wholesale"]) * so_far
+    provisions = 0.5 * system["gross"] * system["npl"] * so_far
+    pretax = system["net_income"] + system["net_income"].clip(lower=0) * 0.3 / 0.7
+    return {
+        "interest_income": interest,
+        "loan_interest": on_loans,
+        "interest_expense": expense,
+        "fee_income": fees,
+        "operating_costs": (interest + fees - expense - provisions - pretax).clip(lower=0),
+        "provision_expense": provisions,
+        "pretax_profit": pretax,
+        "net_profit": system["net_income"],
+    }
 
 
 def _loans(system: pd.DataFrame) -> pd.DataFrame:

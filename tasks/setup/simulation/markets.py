@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
+from scipy.special import expit, logit
 
 from aguante.arrays import Amounts
 
@@ -67,7 +68,25 @@ def series(economy: Economy, system: pd.DataFrame, random: np.random.Generator) 
     }
     ends = pd.PeriodIndex(money.index, freq="M").end_time.normalize()
     wide = [pd.DataFrame({"date": economy.days, **daily}), pd.DataFrame({"date": ends, **monthly})]
+    wide += [
+        _long_history(system),
+        pd.DataFrame({"date": ends, "deposit_insurance_fund": 0.015 * money["deposits"].to_numpy()}),
+    ]
     return pd.concat(table.melt("date", var_name="series") for table in wide)
+
+
+def _long_history(system: pd.DataFrame) -> pd.DataFrame:
+    """Twenty years of quarters, in which bad loans follow growth. They end where the banks' own do."""
+    random = np.random.default_rng(1)  # its own, so that the other series do not depend on it
+    last = system[system["period"] == system["period"].max()]
+    ends = pd.date_range(end=pd.Period(last["period"].iloc[0]).end_time.normalize(), periods=84, freq="QE")
+    gdp = 100 * np.exp(np.cumsum(0.007 + lfilter([0.006], [1, -0.6], random.normal(size=len(ends)))))
+    gap = np.r_[np.zeros(4), gdp[4:] / gdp[:-4] - 1.028]
+    strain = lfilter([1], [1, -0.85], -2.8 * gap + random.normal(0, 0.02, len(ends)))
+    today = np.average(last["npl"], weights=last["gross"])
+    return pd.DataFrame(
+        {"date": ends, "gdp": gdp, "system_npl_ratio": expit(logit(today) + strain - strain[-1])}
+    )
 
 
 def prices(economy: Economy, system: pd.DataFrame, listed: int, random: np.random.Generator) -> pd.DataFrame:
@@ -87,11 +106,15 @@ def prices(economy: Economy, system: pd.DataFrame, listed: int, random: np.rando
     return pd.concat(tables)
 
 
-def positions(system: pd.DataFrame) -> pd.DataFrame:
+def fx_position(system: pd.DataFrame) -> pd.Series:
     """Banks that borrow wholesale are short of foreign currency."""
+    return 0.02 * system["assets"] - 0.2 * system["wholesale"]
+
+
+def positions(system: pd.DataFrame) -> pd.DataFrame:
     values = {
         "bond_index": 0.5 * system["other_securities"],
-        "exchange_rate": 0.02 * system["assets"] - 0.2 * system["wholesale"],
+        "exchange_rate": fx_position(system),
         "market_index": 0.004 * system["assets"],
     }
     return system[["period", "bank"]].assign(**values).melt(["period", "bank"], var_name="instrument")

@@ -1,0 +1,1 @@
+"""The model `projection`, with its charts and its words."""

@@ -1,0 +1,216 @@
+"""The report's charts of `projection`, its tables and its caveats. They show the whole's worst scenario."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from aguante.projection.state import EARNINGS, SOURCES
+from schemas.scenarios import BASELINE
+from schemas.tables import Style
+from tasks.report import drawing
+from tasks.report.drawing import Chart, finished
+from tasks.report.model_parts import Listing
+from tasks.report.published import Published, banks_of, star
+from tasks.report.selection import MOST_ROWS, across, ranked
+from tasks.text.messages import listing
+
+_MOST_LEANINGS = 5
+_TRIED: dict[str, Style] = {"lowest_ratio": "percent", "failures": "days", "insurer_loss": "amount"}
+
+
+def _worst(report: Published) -> pd.Series:
+    """The whole's row of the summary."""
+    rows = report.of_whole(report.marts["projection_summary"])
+    rows = rows[rows["feedback"]].assign(is_baseline=rows["scenario"] == BASELINE)
+    return rows.sort_values(["is_baseline", "lowest_ratio"], kind="stable").iloc[0]
+
+
+def _of(rows: pd.DataFrame, scenario: str, feedback: bool = True) -> pd.DataFrame:
+    return rows[(rows["scenario"] == scenario) & (rows["feedback"] == feedback)]
+
+
+def charts(report: Published) -> Iterator[Chart]:
+    scenario = _worst(report)["scenario"]
+    minimum = report.settings("projection")["solvency"]["minimum_ratio"]
+    paths = report.of_whole(report.marts["projection"]).set_index("quarter").sort_index()
+    figures = {
+        "capital_path": _capital_path(report, paths, scenario, minimum),
+        "waterfall": _waterfall(report, scenario),
+        "lowest_ratios": _lowest_ratios(report, scenario, minimum),
+        "cash_sources": _cash_sources(report, _of(paths, scenario)),
+        "ladder": _ladder(report, minimum),
+        "bill": _bill(report),
+    }
+    for key, figure in figures.items():
+        if figure is not None:
+            yield finished(key, figure, scenario=report.say.name("scenario", scenario))
+
+
+def _capital_path(report: Published, paths: pd.DataFrame, scenario: str, minimum: float) -> object:
+    say = report.say
+    axes = drawing.plane(say, "percent", say("chart_word.quarters"))
+    drawing.ticks(axes.xaxis, say, "days")
+    named = [
+        (say("chart_word.with_feedback"), _of(paths, scenario)["ratio"]),
+        (say("chart_word.without_feedback"), _of(paths, scenario, False)["ratio"]),
+        (say.name("scenario", BASELINE), _of(paths, BASELINE)["ratio"]),
+    ]
+    drawing.curves(
+        axes, named, limit=(minimum, say("chart_word.limit", value=say.number(minimum, "percent")))
+    )
+    return axes.figure
+
+
+def _waterfall(report: Published, scenario: str) -> object:
+    say = report.say
+    row = _of(report.of_whole(report.marts["projection_waterfall"]), scenario).iloc[0]
+    steps = row[["first_ratio", *(name for name in (*EARNINGS, "rwa_change") if row[name]), "lowest_ratio"]]
+    return drawing.waterfall(
+        steps.astype(float).rename(lambda name: say.label(name, "projection_waterfall")), say
+    )
+
+
+def _lowest_ratios(report: Published, scenario: str, minimum: float) -> object:
+    say = report.say
+    rows = report.marts["projection_summary"]
+    shown = ranked(report, _of(rows, scenario), "lowest_ratio")
+    lowest = across(shown, rows[rows["scenario"] == scenario], "feedback", "lowest_ratio")
+    columns = {
+        say("chart_word.before"): shown["first_ratio"].to_numpy(),
+        say("chart_word.without_feedback"): lowest[False].to_numpy(),
+        say("chart_word.with_feedback"): lowest[True].to_numpy(),
+    }
+    return drawing.dots(pd.DataFrame(columns, shown.index), say, "percent", minimum)
+
+
+def _cash_sources(report: Published, path: pd.DataFrame) -> object:
+    say = report.say
+    sources = path[[*SOURCES, "unpaid"]].dropna()
+    sources = sources.loc[sources.any(axis=1), sources.any()]
+    if sources.empty:
+        return None
+    sources = sources.rename(index=lambda quarter: say("chart_word.quarter", n=quarter), columns=say.label)
+    return drawing.stacked(sources, say, "amount", report.unit)
+
+
+def _ladder(report: Published, minimum: float) -> object:
+    say = report.say
+    rows = report.marts["projection_ladder"]
+    rows = rows[rows["scenario"] == _worst(report)["scenario"]].sort_values("multiple")
+    if rows["scenario"].eq(BASELINE).all():
+        return None
+    labels = [say.formatted(multiple, "× {:g}") for multiple in rows["multiple"]]
+    notes = [
+        say.number(row.lowest_ratio, "percent")
+        + say("chart_word.dragged", n=say.number(row.failures, "days"))
+        for row in rows.itertuples()
+    ]
+    return drawing.bars(rows["lowest_ratio"].set_axis(labels), say, "percent", minimum, notes=notes)
+
+
+def _bill(report: Published) -> object:
+    say = report.say
+    names = [
+        "shortfall",
+        "fund_resources",
+        "fund_drawn",
+        "fund_loss",
+        "insurer_resources",
+        "payout",
+        "insurer_loss",
+    ]
+    amounts = _worst(report)[names].astype(float)
+    notes = [
+        say("chart_word.unknown") if pd.isna(value) else say.number(value, "amount") for value in amounts
+    ]
+    amounts = amounts.fillna(0).rename(lambda name: say.label(name, "projection_summary"))
+    return drawing.bars(amounts, say, "amount", None, report.unit, notes)
+
+
+def listings(report: Published) -> Iterator[Listing]:
+    say = report.say
+    worst = _worst(report)
+    scenario = say.name("scenario", worst["scenario"])
+    failed = banks_of(_of(report.marts["projection_summary"], worst["scenario"])).dropna(
+        subset="failed_quarter"
+    )
+    failed = failed.sort_values(["failed_quarter", "payout"], ascending=[True, False])
+    rows = [
+        [
+            report.labels(row.entity) + star(row.basis),
+            say.name("cause", row.failure_cause),
+            say.number(row.failed_quarter, "days"),
+            say.number(row.first_ratio, "percent"),
+            *(say.number(value, "amount") for value in (row.payout, row.insurer_loss)),
+        ]
+        for row in failed.head(MOST_ROWS).itertuples()
+    ]
+    note = say(
+        "listing.failures",
+        n=say.number(len(failed), "days"),
+        scenario=scenario,
+        shown=len(rows),
+        unit=report.unit,
+    )
+    columns = ["entity", "cause", "quarter", "first_ratio", "payout", "insurer_loss"]
+    yield Listing(
+        say("listing.who_fails"),
+        note if rows else say("listing.no_failure", scenario=scenario),
+        columns,
+        rows,
+        2,
+    )
+    if len(tried := report.marts["projection_sensitivity"]):
+        yield Listing(
+            say("listing.leanings"),
+            say("listing.leanings_note", scenario=scenario),
+            *_leanings(report, tried),
+            1,
+        )
+
+
+def _leanings(report: Published, tried: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
+    """Those that move the ratio most, and then any that moves the insurer's loss more than they do."""
+    say = report.say
+    tried = tried.assign(
+        size=tried["ratio_change"].abs(), cost=(tried["insurer_loss"] - _worst(report)["insurer_loss"]).abs()
+    )
+    moves = tried.groupby("setting")[["size", "cost"]].max()
+    chosen = list(moves["size"].nlargest(_MOST_LEANINGS).index)
+    if moves["cost"].max() > moves.loc[chosen, "cost"].max():
+        chosen.append(moves["cost"].idxmax())
+    rows = []
+    for setting in chosen:
+        own = tried[tried["setting"] == setting]
+        values = [own["used"].iloc[0], " / ".join(own["tried"])]
+        rows.append(
+            [
+                f"{say.name('assumed', setting)} ({setting})",
+                *(say.marked(text) for text in values),
+                *(
+                    " / ".join(say.number(value, style) for value in own[name])
+                    for name, style in _TRIED.items()
+                ),
+            ]
+        )
+    return ["setting", "used", "tried", *_TRIED], rows
+
+
+def remarks(report: Published) -> Iterator[str]:
+    say = report.say
+    worst = _worst(report)
+    yield say("remark.limits")
+    if worst["asset_share"] < 1:
+        yield say(
+            "remark.coverage",
+            n=say.number(worst["banks"], "days"),
+            share=say.number(worst["asset_share"], "percent"),
+        )
+    if worst["omitted"]:
+        yield say("remark.omitted", inputs=listing(say, worst["omitted"].split(","), 20))
+    if "shared.maximum_entropy" in set(report.marts["findings"]["message_key"]):
+        yield say("message.shared.maximum_entropy")
+
+
+def caveats(report: Published) -> Iterator[str]:
+    yield report.say("gap.projection")

@@ -1,0 +1,48 @@
+"""Each scenario as a sentence, for the report, `explain` and `project`."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from schemas.scenarios import BASELINE
+from tasks.text.language import Language
+
+
+def scenarios_in_words(marts: Mapping[str, pd.DataFrame], say: Language) -> Iterator[str]:
+    rows = marts["projection_scenarios"].sort_values("quarter", kind="stable")
+    for name, scenario in rows[rows["scenario"] != BASELINE].groupby("scenario"):
+        paths = {
+            variable: own.set_index("quarter")["value"] for variable, own in scenario.groupby("variable")
+        }
+        shocks = "; ".join(_shocks(paths, say)) or say("shock.none")
+        yield say("shock.sentence", scenario=say.name("scenario", name), n=len(paths["push"]), shocks=shocks)
+
+
+def _shocks(paths: dict[str, pd.Series], say: Language) -> Iterator[str]:
+    def peak(name: str) -> tuple[float, int]:
+        """Growth's is its lowest, unless it only rises."""
+        path = paths[name]
+        is_lowest = name == "gdp_growth" or (name == "growth_gap" and path.min() < 0)
+        quarter = path.idxmin() if is_lowest else path.abs().idxmax()
+        return path[quarter], quarter
+
+    if "gdp_growth" in paths:
+        value, quarter = peak("gdp_growth")
+        yield say("shock.gdp_growth", value=say.number(value, "percent"), quarter=quarter)
+    for name in ("growth_gap", "rate", "spread", "fx"):
+        value, quarter = peak(name)
+        if value:
+            size = say.formatted(round(100 * abs(value), 2), "{:g}")
+            yield say(f"shock.{name}_{'up' if value > 0 else 'down'}", size=size, quarter=quarter)
+    if (outflow := paths["outflow"]).any():
+        gone = 1 - np.prod(1 - outflow.to_numpy())
+        yield say("shock.outflow", value=say.number(gone, "percent"), quarter=outflow[outflow > 0].index[-1])
+    if paths["no_rollover"].any():
+        yield say("shock.no_rollover", value=say.number(paths["no_rollover"].max(), "percent"))
+    for name, path in paths.items():
+        if name not in ("push", "gdp_growth", "growth_gap", "rate", "spread", "fx", "outflow", "no_rollover"):
+            far = (path - path.iloc[0]).abs().idxmax()
+            first, last = (say.formatted(value, "{:,.6g}") for value in (path.iloc[0], path[far]))
+            key = "shock.series" if far != path.index[0] else "shock.series_level"
+            yield say(key, series=name, first=first, last=last, quarter=far)
