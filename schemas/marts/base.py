@@ -37,6 +37,10 @@ class EntityResult(Result):
     )
 
 
+class SystemResult(Result):
+    """A row that adds up the banks, and has no entity. One bank's explanation leaves it out."""
+
+
 def identity(statement: str) -> Callable[[Any], Any]:
     """A check across a mart's columns."""
     return pa.dataframe_check(error=statement, ignore_na=False)

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from schemas.marts.base import ENTITY_KEY, EntityResult, Result
+from schemas.marts.base import ENTITY_KEY, EntityResult, Result, SystemResult
 from schemas.tables import column
 
 _CASE_KEY = (*ENTITY_KEY, "scenario", "feedback")
@@ -115,7 +115,7 @@ class ProjectionWaterfall(_OfCase):
         unique = _CASE_KEY
 
 
-class _OfSystem(Result):
+class _OfSystem(SystemResult):
     scenario: str = column("The scenario, with feedback")
     lowest_ratio: float = column("The system's lowest capital ratio")
     shortfall: float = column("The peak of its banks' shortfalls", ge=0)
@@ -150,9 +150,7 @@ class ProjectionScenarios(Result):
     """One row a scenario, variable and quarter, as it was run. `push` is added to the logit of bad loans."""
 
     scenario: str = column("The scenario")
-    variable: str = column(
-        "push, growth_gap, rate, spread, fx, outflow, no_rollover, or another that it gives"
-    )
+    variable: str = column("push, and whatever the scenario moves")
     quarter: int = column("Quarters from now; 0 has a series' last observation", ge=0)
     value: float = column("A fraction; for a series, in its own units")
     route: str = column("The satellite that gave the scenario's push", isin=("growth", "drivers"))

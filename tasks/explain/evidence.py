@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.forms import FORMS
-from schemas.marts.base import ENTITY_KEY, EntityResult
+from schemas.marts.base import ENTITY_KEY, EntityResult, SystemResult
 from schemas.names import series_key
 from schemas.periods import month_number
 from schemas.settings.history import DatedSettings, settings_history_of
@@ -56,7 +56,7 @@ def evidence_of(connection: Connection, model: Model[Any], period: str, bank: st
         )[1]
     stored = {
         table.name: _own(table, read_results(connection, table, model.name, [period]), bank)
-        for table in map(table_of, model.writes)
+        for table in (table_of(mart) for mart in model.writes if not issubclass(mart, SystemResult))
     }
     published = {name: rows for name, rows in stored.items() if len(rows)}
     again = _marts(outcomes[model.name], bank)
@@ -103,6 +103,7 @@ def _marts(outcome: Outcome, bank: str) -> dict[str, pd.DataFrame]:
     tables = {
         table_of(mart).name: _own(table_of(mart), rows.to_pandas(), bank)
         for mart, rows in outcome.tables.items()
+        if not issubclass(mart, SystemResult)
     }
     return {name: rows for name, rows in tables.items() if len(rows)}
 

@@ -211,7 +211,7 @@ def waterfall(steps: pd.Series, say: Language) -> Figure:
     colours = [INK, *(BLUE if move > 0 else ORANGE for move in moves), INK]
     starts = np.array([0, *ends[:-1], 0])
     axes.barh(range(len(steps)), steps, 0.68, left=starts, color=colours)
-    labels = [say.formatted(100 * move, "{:+z,.1f}") for move in moves]
+    labels = [say.formatted(100 * move, "{:+,.1f}") for move in moves]
     labels = [say.number(steps.iloc[0], "percent"), *labels, say.number(steps.iloc[-1], "percent")]
     for row, (label, right) in enumerate(
         zip(labels, np.maximum(starts, starts + steps.to_numpy()), strict=True)

@@ -15,6 +15,7 @@ from tasks.report.selection import MOST_ROWS, across, ranked
 from tasks.text.messages import listing
 
 _MOST_LEANINGS = 5
+_MOST_NAMED = 4
 _TRIED: dict[str, Style] = {"lowest_ratio": "percent", "failures": "days", "insurer_loss": "amount"}
 
 
@@ -127,14 +128,19 @@ def _bill(report: Published) -> object:
     return drawing.bars(amounts, say, "amount", None, report.unit, notes)
 
 
+def _failed(report: Published) -> pd.DataFrame:
+    """The first to fail come first, and among those the costliest."""
+    rows = banks_of(_of(report.marts["projection_summary"], _worst(report)["scenario"]))
+    return rows.dropna(subset="failed_quarter").sort_values(
+        ["failed_quarter", "payout"], ascending=[True, False]
+    )
+
+
 def listings(report: Published) -> Iterator[Listing]:
     say = report.say
     worst = _worst(report)
     scenario = say.name("scenario", worst["scenario"])
-    failed = banks_of(_of(report.marts["projection_summary"], worst["scenario"])).dropna(
-        subset="failed_quarter"
-    )
-    failed = failed.sort_values(["failed_quarter", "payout"], ascending=[True, False])
+    failed = _failed(report)
     rows = [
         [
             report.labels(row.entity) + star(row.basis),
@@ -145,13 +151,9 @@ def listings(report: Published) -> Iterator[Listing]:
         ]
         for row in failed.head(MOST_ROWS).itertuples()
     ]
-    note = say(
-        "listing.failures",
-        n=say.number(len(failed), "days"),
-        scenario=scenario,
-        shown=len(rows),
-        unit=report.unit,
-    )
+    note = say("listing.failures", n=say.number(len(failed), "days"), scenario=scenario, unit=report.unit)
+    if len(failed) > len(rows):
+        note += f" {say('listing.first_only', n=len(rows))}"
     columns = ["entity", "cause", "quarter", "first_ratio", "payout", "insurer_loss"]
     yield Listing(
         say("listing.who_fails"),
@@ -213,4 +215,10 @@ def remarks(report: Published) -> Iterator[str]:
 
 
 def caveats(report: Published) -> Iterator[str]:
-    yield report.say("gap.projection")
+    say = report.say
+    if len(failed := _failed(report)):
+        banks = listing(say, report.labels.of(failed["entity"]), _MOST_NAMED)
+        yield say(
+            "gap.projected_failures", scenario=say.name("scenario", failed["scenario"].iloc[0]), banks=banks
+        )
+    yield say("gap.projection")

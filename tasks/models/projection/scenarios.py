@@ -39,7 +39,8 @@ class Case:
     given: Paths
 
     def rows(self) -> Rows:
-        paths = {name: np.r_[np.nan, self.scenario.path(name)] for name in PATHS} | self.given
+        moved = [name for name in PATHS if name == "push" or self.scenario.path(name).any()]
+        paths = {name: np.r_[np.nan, self.scenario.path(name)] for name in moved} | self.given
         labels = {
             "scenario": self.name,
             "route": self.route,

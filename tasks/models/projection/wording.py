@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from aguante.projection.scenario import HELD, PATHS
 from schemas.scenarios import BASELINE
 from tasks.text.language import Language
 
@@ -30,18 +31,17 @@ def _shocks(paths: dict[str, pd.Series], say: Language) -> Iterator[str]:
     if "gdp_growth" in paths:
         value, quarter = peak("gdp_growth")
         yield say("shock.gdp_growth", value=say.number(value, "percent"), quarter=quarter)
-    for name in ("growth_gap", "rate", "spread", "fx"):
+    for name in (name for name in ("growth_gap", *HELD) if name in paths):
         value, quarter = peak(name)
-        if value:
-            size = say.formatted(round(100 * abs(value), 2), "{:g}")
-            yield say(f"shock.{name}_{'up' if value > 0 else 'down'}", size=size, quarter=quarter)
-    if (outflow := paths["outflow"]).any():
+        size = say.formatted(round(100 * abs(value), 2), "{:g}")
+        yield say(f"shock.{name}_{'up' if value > 0 else 'down'}", size=size, quarter=quarter)
+    if (outflow := paths.get("outflow")) is not None:
         gone = 1 - np.prod(1 - outflow.to_numpy())
         yield say("shock.outflow", value=say.number(gone, "percent"), quarter=outflow[outflow > 0].index[-1])
-    if paths["no_rollover"].any():
+    if "no_rollover" in paths:
         yield say("shock.no_rollover", value=say.number(paths["no_rollover"].max(), "percent"))
     for name, path in paths.items():
-        if name not in ("push", "gdp_growth", "growth_gap", "rate", "spread", "fx", "outflow", "no_rollover"):
+        if name not in ("gdp_growth", *PATHS):
             far = (path - path.iloc[0]).abs().idxmax()
             first, last = (say.formatted(value, "{:,.6g}") for value in (path.iloc[0], path[far]))
             key = "shock.series" if far != path.index[0] else "shock.series_level"
