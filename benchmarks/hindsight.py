@@ -61,12 +61,16 @@ def _beside_what_happened(marts: duckdb.DuckDBPyConnection, year: int, failures:
 
 def _beside_the_fed(marts: duckdb.DuckDBPyConnection) -> None:
     sql = f"""
-        SELECT min(ratio) FILTER (quarter = 0) AS today, min(ratio) AS lowest,
+        SELECT arg_max(ratio, quarter) AS last_ratio,
                sum(provision_expense) / avg(gross_loans) AS provisions, max(npl / gross_loans) AS bad_loans,
                sum(net_interest_income + fees_less_costs) / max(rwa) AS earnings, max(banks) AS banks
         FROM projection WHERE level = 'system' AND {_CASE}true
     """
-    print(marts.sql(sql), marts.sql("FROM projection_summary WHERE level = 'system'").df().T)
+    summary = """
+        SELECT scenario, feedback, first_ratio, lowest_ratio, failures, insurer_loss, asset_share
+        FROM projection_summary WHERE level = 'system'
+    """
+    print(marts.sql(sql), marts.sql(summary))
 
 
 def main(data: Path) -> None:

@@ -9,7 +9,7 @@ from aguante.arrays import share
 from aguante.projection.scenario import Shock
 from aguante.projection.state import State
 
-_ANCHOR = (0.001, 0.6)  # the shares of bad loans between which the logit responds sensibly
+LOGIT_RANGE = (0.001, 0.6)  # the shares of bad loans between which the logit responds sensibly
 
 
 def impair_loans(state: State, shock: Shock) -> State:
@@ -19,7 +19,7 @@ def impair_loans(state: State, shock: Shock) -> State:
     strain = shock.persistence * state.strain + shock.push
     strain = strain + terms.rules.fx_slope * terms.fx_loans * shock.fx_change
     first_share = share(first.npl, first.gross)
-    anchor = np.clip(first_share, *_ANCHOR)
+    anchor = np.clip(first_share, *LOGIT_RANGE)
     bad_share = expit(logit(anchor) + strain) + (first_share - anchor)
     writeoffs = terms.writeoff * loans.npl
     npl = np.clip(bad_share * loans.gross, loans.npl - writeoffs, loans.gross)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import logit
 
 from aguante.arrays import Amounts, Flags, Fractions, ratio
+from aguante.projection.credit import LOGIT_RANGE
 from aguante.regression import independent, least_squares
 
 FEWEST_QUARTERS = 40
@@ -52,11 +53,12 @@ def fit_satellite(
     """Regresses the logit on its last value and the drivers. None with under 40 quarter-ends to go by.
 
     `npl_ratios` are by quarter, or banks by quarters, which takes bank effects and clusters the errors by
-    quarter. `drivers` and `excluded` are by quarter. NaN is a gap, and so is a ratio of 0 or 1. A driver that
-    the others explain is left out.
+    quarter. `drivers` and `excluded` are by quarter. NaN is a gap, and so is a ratio of 1 or more. A bank with
+    next to no bad loans would swamp the fit, so ratios are kept within 0.001 and 0.6. A driver that the others
+    explain is left out.
     """
     shares = np.atleast_2d(np.asarray(npl_ratios, float))
-    logits = logit(np.where((shares > 0) & (shares < 1), shares, np.nan))
+    logits = logit(np.where((shares >= 0) & (shares < 1), np.clip(shares, *LOGIT_RANGE), np.nan))
     economy = np.array(list(drivers.values()), float).reshape(len(drivers), shares.shape[1])
     is_usable = np.isfinite(logits[:, 1:] + logits[:, :-1] + economy.sum(axis=0)[1:])
     if excluded is not None:

@@ -31,7 +31,9 @@ def parts_of(layout: Layout, block: Figures) -> list[Parsed]:
     names = block.cells["scenario"].reset_index(drop=True)[whole.rows.index]
     ahead = whole.rows[names.notna()].rename(columns={"series": "variable"})
     quarter = 4.0 * ahead["date"].dt.year + ahead["date"].dt.quarter - 1
-    ahead = ahead.drop(columns="date").assign(scenario=names, quarter=quarter, period=pd.Series(dtype="str"))
+    ahead = ahead.drop(columns="date").assign(
+        scenario=names.dropna(), quarter=quarter, period=pd.Series(dtype="str")
+    )
     columns = {"date": "quarter", "series": "variable"}
     faults = [replace(fault, column=columns.get(fault.column, fault.column)) for fault in whole.faults]
     parts = (

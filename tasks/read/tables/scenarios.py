@@ -1,5 +1,6 @@
 """A table of scenarios: long or with a column a variable, and with numbered or calendar quarters."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -21,6 +22,7 @@ from tasks.text.messages import message
 
 _FORM = FORMS["scenarios"]
 _CALENDAR = (4 * 1900, 4 * 2200)  # quarters since the year 0
+_NUMBERED = re.compile(r"[QTqt] ?\+?([0-9]{1,2})")
 _NEVER_OBSERVED = {"growth_gap", "outflow", "no_rollover"}
 _HISTORY = {"actual", "observed", "history", "historical", "observado", "historico", "real"}
 
@@ -51,6 +53,9 @@ def read_scenarios(sheet: Sheet, options: Options, default_name: str) -> Parsed 
     parsed.rows = from_first_quarter(parsed.rows)
     if arrangement.wide:
         _drop_blank_ends(parsed)
+        parsed.findings = [
+            note for note in parsed.findings if note.message.key != "read.unused_columns"
+        ]  # all blank
     return parsed
 
 
@@ -96,7 +101,7 @@ def _looks_ahead(sheet: Sheet, arrangement: Arrangement) -> bool:
         return False
     variables = set(arrangement.wide.values()) or set(map(_variable, cells("variable")))
     quarters = cells("quarter")
-    if variables & _NEVER_OBSERVED or "1" in map(as_text, quarters):
+    if variables & _NEVER_OBSERVED or {"1", "Q1", "T1"} & set(map(as_text, quarters)):
         return not any(header_key(cell) in header_words("year") for cell in header)
     return len(quarters) <= MOST_QUARTERS and 2 * len(variables & VARIABLES.keys()) > len(variables)
 
@@ -109,7 +114,8 @@ def _counted(cells: Sequence[Cell] | np.ndarray, options: Options) -> list[Cell]
         for way in (0, 1)
     ]
     numbers = max(ways[::-1] if options.dates == "mdy" else ways, key=lambda numbers: len(set(numbers)))
-    return [str(number) if number else cell for number, cell in zip(numbers, cells, strict=True)]
+    bare = (found[1] if (found := _NUMBERED.fullmatch(as_text(cell))) else cell for cell in cells)
+    return [str(number) if number else cell for number, cell in zip(numbers, bare, strict=True)]
 
 
 def from_first_quarter(rows: pd.DataFrame) -> pd.DataFrame:
