@@ -53,9 +53,9 @@ def fit_satellite(
     """Regresses the logit on its last value and the drivers. None with under 40 quarter-ends to go by.
 
     `npl_ratios` are by quarter, or banks by quarters, which takes bank effects and clusters the errors by
-    quarter. `drivers` and `excluded` are by quarter. NaN is a gap, and so is a ratio of 1 or more. A bank with
-    next to no bad loans would swamp the fit, so ratios are kept within 0.001 and 0.6. A driver that the others
-    explain is left out.
+    quarter. `drivers` and `excluded` are by quarter. NaN is a gap, and so is a ratio of 1 or more. A bank
+    with next to no bad loans would swamp the fit, so ratios are kept within 0.001 and 0.6. A driver that the
+    others explain is left out.
     """
     shares = np.atleast_2d(np.asarray(npl_ratios, float))
     logits = logit(np.where((shares >= 0) & (shares < 1), np.clip(shares, *LOGIT_RANGE), np.nan))

@@ -30,7 +30,7 @@ def test_it_prints_who_fails_and_the_bill_and_stores_nothing(space):
     outcome = projected(space, "board.csv", SCENARIO.replace(" ", "").lstrip())
     lines = [" ".join(line.split()) for line in outcome.out.splitlines()]
     assert outcome.status == 0
-    assert "Lowest ratio 14.2% 7.8% 12.0%" in lines
+    assert "Lowest ratio 14.2% 7.8% 11.9%" in lines
     assert "Insurer pays out 0 46.6 0" in lines
     assert "C capital 2 11.9% 0.6% 46.6 0" in lines
     assert horizons(space) == {"baseline": 2, "example": 2}

@@ -32,6 +32,7 @@ _STANDS_FOR = {
     "wholesale_due": "wholesale_due_90",
 }
 _MOST_TRACED = 6
+_MOST_BANKS = 1000  # with more, only the lower values are tried, since each takes time
 
 
 class _Trial(NamedTuple):
@@ -73,7 +74,9 @@ def _trials(results: Results, case: Case, rules: Rules, satellites: Satellites) 
     """Those that cannot matter are left out."""
     settings = results.inputs.settings.projection
     scenario = case.scenario
-    factors = (1 - settings.sensitivity, 1 + settings.sensitivity)
+    factors = [1 - settings.sensitivity, 1 + settings.sensitivity]
+    if len(results.opening.banks) > _MOST_BANKS:
+        factors.pop()
     if case.route == "growth" and satellites.growth_slope == settings.growth_slope < 0:
         for factor in factors:
             pushed = replace(scenario, push=factor * scenario.path("push"))

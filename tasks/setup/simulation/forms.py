@@ -74,10 +74,9 @@ def _interbank(system: pd.DataFrame, banks: int) -> pd.DataFrame:
     equity = system["equity"].to_numpy().reshape(banks, -1)
     for gap in sorted({gap % banks for gap in (1, 3, 7)} - {0}):
         lender = (position + gap) % banks
-        room = equity[lender, np.arange(len(system)) % equity.shape[1]] * np.where(
-            lender % len(PROFILES) == 8, 2.6, 0.4
-        )
-        amount = np.minimum(0.2 * system["wholesale"], room)
+        month = np.arange(len(system)) % equity.shape[1]
+        amount = np.minimum(0.2 * system["wholesale"], 0.08 * equity[lender, month])
+        amount += system["placed"].to_numpy().reshape(banks, -1)[lender, month] * (gap == 3)
         tables.append(system[["period"]].assign(lender=names[lender], borrower=system["bank"], amount=amount))
     return pd.concat(tables)
 
@@ -101,7 +100,10 @@ def _balance(system: pd.DataFrame) -> pd.DataFrame:
         "net_income": system["net_income"],
         "deposits": system["deposits"],
         "regulatory_capital": system["equity"],
-        "risk_weighted_assets": weighted_loans + system["other_securities"] + 2 * system["other_assets"],
+        "risk_weighted_assets": weighted_loans
+        + system["other_securities"]
+        + 2 * system["other_assets"]
+        + 0.2 * system["placed"],
         "service_income": 0.012 * system["assets"] * system["year_so_far"],
         "available_funds": system["liquid"] * (_LIQUID["cash"] + _LIQUID["central_bank_reserves"]),
         "short_term_deposits": system["sight"] + term * sum(_DEPOSIT_TERMS[:2]),
@@ -119,17 +121,16 @@ def _balance(system: pd.DataFrame) -> pd.DataFrame:
 
 
 def _for_the_projection(system: pd.DataFrame, cash: pd.Series) -> dict[str, pd.Series]:
-    """What a bank lends to others comes out of its cash and then its private securities."""
-    lent = system["lent"]
+    """Its small loans to other banks come out of its private securities."""
     public = system["liquid"] * _LIQUID["level1_securities"]
     private = system["liquid"] * _LIQUID["level2a_securities"] + system["other_securities"]
-    private = private - (lent - 0.2 * cash).clip(0, private)
+    private = private - (system["lent"] - system["placed"])
     wholesale = system["wholesale"] - system["borrowed"]
     performing = system["gross"] * (1 - system["npl"])
     loans_due = system["housing"] * sum(_MORTGAGE_TERMS[:2]) + (1 - system["housing"]) * sum(_LOAN_TERMS[:2])
     return {
-        "cash": cash - np.minimum(lent, 0.2 * cash),
-        "interbank_lent": lent,
+        "cash": cash,
+        "interbank_lent": system["lent"],
         "interbank_borrowed": system["borrowed"],
         "fair_securities_public": 0.4 * public,
         "held_securities_public": 0.6 * public,
@@ -224,7 +225,7 @@ def _liquidity(system: pd.DataFrame) -> pd.DataFrame:
         "credit_facility_retail": 0.05 * system["assets"],
         "credit_facility_nonfinancial": 0.04 * system["assets"],
         "nonperforming_loans": impaired,
-        "other_assets": system["other_assets"],
+        "other_assets": system["other_assets"] + system["placed"],
         "other_liabilities": system["other_liabilities"] + system["net_income"].clip(lower=0),
         "capital": system["equity"] + system["net_income"].clip(upper=0),
     }

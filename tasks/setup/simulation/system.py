@@ -14,7 +14,10 @@ SEGMENTS = ("commercial", "consumer", "housing", "microcredit")
 
 @dataclass(frozen=True)
 class Profile:
-    """A bank at the start. `equity`, `liquid` and `wholesale` are shares of assets; `mix` is by segment."""
+    """A bank at the start. `mix` is by segment, and `placed` is lent to one other bank.
+
+    That, `equity`, `liquid` and `wholesale` are shares of assets.
+    """
 
     bank: str
     group: str
@@ -24,6 +27,7 @@ class Profile:
     wholesale: float
     npl: float
     mix: tuple[float, float, float, float]
+    placed: float = 0.0
 
 
 PROFILES = (
@@ -35,7 +39,7 @@ PROFILES = (
     Profile("LAPACHO", "medium", 2_200, 0.125, 0.12, 0.30, 0.020, (0.80, 0.10, 0.10, 0.00)),
     Profile("MOLLE", "medium", 1_500, 0.110, 0.25, 0.07, 0.026, (0.20, 0.25, 0.55, 0.00)),
     Profile("NOGAL", "small", 620, 0.150, 0.24, 0.10, 0.040, (0.05, 0.20, 0.00, 0.75)),
-    Profile("OMBU", "small", 480, 0.082, 0.11, 0.22, 0.065, (0.30, 0.40, 0.00, 0.30)),
+    Profile("OMBU", "small", 480, 0.082, 0.11, 0.22, 0.065, (0.30, 0.40, 0.00, 0.30), placed=0.18),
     Profile("PUMAMAQUI", "small", 350, 0.170, 0.34, 0.03, 0.021, (0.60, 0.25, 0.15, 0.00)),
     Profile("QUEBRACHO", "small", 260, 0.130, 0.23, 0.09, 0.035, (0.30, 0.50, 0.10, 0.10)),
     Profile("SAMAN", "small", 140, 0.140, 0.20, 0.14, 0.045, (0.00, 0.15, 0.00, 0.85)),
@@ -78,7 +82,7 @@ def _bank(
     liquid = assets * profile.liquid * (1 - 0.12 * downturn) * wander(0.008)
     other_securities = 0.06 * assets
     other_assets = 0.04 * assets
-    net_loans = assets - liquid - other_securities - other_assets
+    net_loans = assets * (1 - profile.placed) - liquid - other_securities - other_assets
     coverage = np.clip(1.7 - 10 * npl, 0.6, None)
     gross = net_loans / (1 - coverage * npl)
     liabilities = assets - equity - net_income
@@ -93,6 +97,7 @@ def _bank(
         "liquid": liquid,
         "other_securities": other_securities,
         "other_assets": other_assets,
+        "placed": profile.placed * assets,
         "gross": gross,
         "npl": npl,
         "provisions": gross - net_loans,
