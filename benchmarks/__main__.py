@@ -10,7 +10,7 @@ for library in ("OMP", "OPENBLAS", "MKL"):
 
 
 def main() -> None:
-    from benchmarks import commands, loading, models, scale, solvers
+    from benchmarks import commands, loading, models, projection, scale, solvers
 
     in_process = (
         solvers.garch,
@@ -18,6 +18,7 @@ def main() -> None:
         models.macro,
         models.liquidity,
         models.contagion,
+        projection.projection,
         loading.loading,
     )
     whole = (commands.server, commands.backfill, commands.banks, commands.history)

@@ -1,8 +1,15 @@
 """The projection against a plain loop, and as the banks grow tenfold. The banks are simulated."""
 
+import tracemalloc
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 
-from aguante.projection import Banks, Scenario, maximum_entropy
+from aguante.projection import Banks, Rules, Scenario, maximum_entropy, project
+from benchmarks.measure import Ratio, seconds
+from benchmarks.plain_projection import even_exposures, plain_projection
 
 GAPS = np.array([-4, -8, -11, -12, -12, -10, -7, -4]) / 100
 STEPS = np.array([0.25, 0.5, 0.75, 1])
@@ -66,3 +73,33 @@ def simulated_banks(count: int, seed: int = 0) -> Banks:
         wholesale_due=wholesale * between(0.2, 0.8),
         interbank=maximum_entropy(lent, borrowed),
     )
+
+
+def projection(data: Path | None) -> Iterator[Ratio]:
+    """Both sides start from each bank's interbank totals."""
+
+    def ours(banks: Banks) -> object:
+        totals = maximum_entropy(banks.interbank.lent, banks.interbank.borrowed)
+        return project(replace(banks, interbank=totals), SEVERE)
+
+    def plain(banks: Banks) -> object:
+        matrix = even_exposures(banks.interbank.lent, banks.interbank.borrowed)
+        return plain_projection(banks, matrix, SEVERE, Rules())
+
+    def megabytes(banks: Banks) -> float:
+        tracemalloc.start()
+        ours(banks)
+        peak = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        return peak
+
+    few, some, many = map(simulated_banks, (600, 1000, 6000))
+    work = "The projection of 1,000 banks, beside a plain loop"
+    yield Ratio.speedup(work, seconds(lambda: ours(some), 7), seconds(lambda: plain(some), 3), 50)
+    yield Ratio.cost(
+        "Its time for 6,000 banks, beside 600",
+        seconds(lambda: ours(many), 7),
+        seconds(lambda: ours(few), 7),
+        10,
+    )
+    yield Ratio.cost("Its memory, likewise", megabytes(many), megabytes(few), 10, "MB")

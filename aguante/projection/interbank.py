@@ -44,7 +44,7 @@ def bilateral(lender: ArrayLike, borrower: ArrayLike, amount: ArrayLike, banks: 
 
 
 def maximum_entropy(lent: ArrayLike, borrowed: ArrayLike) -> Exposures:
-    """The most even loans that give these totals, by bank (Upper and Worms, 2004).
+    """The most even loans that give these totals, by bank.
 
     What the banks cannot owe one another is with the outside. Real loans are more concentrated, so this
     understates contagion (Anand, Craig and von Peter, 2015).

@@ -85,7 +85,7 @@ def fit_satellite(
 
 
 def _clustered_errors(design: Amounts, residuals: Amounts, cluster: np.ndarray) -> Amounts:
-    """Liang and Zeger's (1986), with the usual correction for few clusters."""
+    """The sandwich estimate, with the usual correction for few clusters."""
     scores = np.column_stack([np.bincount(cluster, column * residuals) for column in design.T])
     influence = np.linalg.solve(design.T @ design, scores.T)
     clusters = len(np.unique(cluster))

@@ -36,11 +36,16 @@ def broken_scenarios(rows: pd.DataFrame, settings_history: SettingsHistory) -> I
 
 
 def _out_of_range(variable: str, path: pd.DataFrame) -> Iterator[Fault]:
-    limits = VARIABLES.get(variable)
-    for index, value in path["value"].dropna().items() if limits else ():
-        if limits and not limits.holds(value):
+    if not (limits := VARIABLES.get(variable)):
+        return
+    for index, value in path["value"].dropna().items():
+        if not limits.holds(value):
             note = message(
-                "validate.shock_out_of_range", cell=quoted(value), variable=variable, **limits._asdict()
+                "validate.shock_out_of_range",
+                cell=quoted(value),
+                variable=variable,
+                low=limits.low,
+                high=limits.high,
             )
             yield Fault(index, "value", note)
 

@@ -13,7 +13,7 @@ def test_init_makes_a_private_workspace_whose_commented_settings_are_valid(aguan
     assert aguante("init", root, "--jurisdiction", jurisdiction).status == 0
     assert root.stat().st_mode & 0o777 == 0o700
     assert not list((root / "inbox").iterdir())
-    assert {path.stem for path in (root / "templates").iterdir()} == set(FORMS)
+    assert {path.stem for path in (root / "templates").iterdir()} == {*FORMS, "example-scenario"}
     text = re.sub(r"(?m)^# (?=\[|[\w.]+ = )", "", (root / "aguante.toml").read_text())
     pack, uncommented = read_settings(root / "aguante.toml").base, settings_history_of(tomllib.loads(text))
     solvency = uncommented.base.solvency

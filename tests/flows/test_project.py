@@ -1,4 +1,6 @@
+import re
 import shutil
+from pathlib import Path
 
 import duckdb
 import pytest
@@ -111,3 +113,37 @@ def test_ecuadors_bulletin_gives_what_an_independent_trial_did(new_space, real_d
         (0.109, 0),
         (0.085, 9),
     ]
+
+
+def test_the_manuals_board_question(new_space, real_data):
+    page = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text(encoding="utf-8")
+    scenario, shown = re.search(r"```csv\n(.*?)```.*?```console\n.*?\n(.*?)```", page, re.DOTALL).groups()
+    space = new_space("ecuador")
+    shutil.copy(real_data / "ecuador" / "bulletins" / "2026-05-bancos-privados.xlsx", space.inbox)
+    outcome = projected(space, "board.csv", scenario)
+    warning, table = shown.split(" ...\n")
+    assert warning in outcome.err
+    assert table in outcome.out
+    assert tried(
+        space, "SELECT failures FROM projection_ladder WHERE scenario = 'board' AND multiple = 1.25"
+    ) == [(15,)]
+
+
+def test_a_devaluation_reaches_perus_banks_through_their_accounts_by_currency(new_space, real_data):
+    space = new_space("peru")
+    shutil.copy(real_data / "peru" / "banks" / "B-2201-di2025.XLS", space.inbox)
+    assert "moves nothing" not in projected(space, "sol.csv", "trimestre;devaluación\n1;0,3\n").err
+    sql = "SELECT npl, rwa, fx_result FROM projection WHERE level = 'system' AND feedback AND quarter = 1"
+    calm, devalued = tried(space, f"{sql} ORDER BY scenario")
+    [(position, in_dollars)] = tried(
+        space,
+        """
+        SELECT sum(amount) FILTER (item = 'fx_position'),
+               sum(amount) FILTER (item = 'unhedged_fx_loans') / (SELECT sum(gross) FROM form_loans)
+        FROM form_balance
+        """,
+    )
+    assert 0.2 < in_dollars < 0.35
+    assert devalued[2] == pytest.approx(0.3 * position)
+    assert devalued[0] / calm[0] == pytest.approx(1 + 0.3 * in_dollars, abs=0.03)
+    assert devalued[1] > calm[1]

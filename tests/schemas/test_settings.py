@@ -19,6 +19,7 @@ IN_ECUADOR = {
     "outside_system": ["cooperatives", "mutuals", "central_fund"],
     "publishes_later": ["cooperatives", "mutuals", "central_fund"],
     "solvency": {"minimum_ratio": 0.09},
+    "projection": {"duration": 0.8},
 }
 ECUADOR = 'jurisdiction = "ecuador"\n'
 

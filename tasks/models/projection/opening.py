@@ -64,15 +64,18 @@ class Opening:
 
 def opening_of(inputs: Inputs, log: ModelLog) -> Opening | None:
     """None if no bank is left."""
-    filed = inputs.items(log.banks, STOCKS)
+    filed = inputs.items(log.banks, (*STOCKS, *REQUIRED_FLOWS))
     items = filed.fillna({name: filed[other] for name, other in _INSTEAD.items()})
+    log.require(items[[*_REQUIRED, *_INSTEAD, *REQUIRED_FLOWS]].notna(), loans=inputs.has("loans", log.banks))
+    if not log.banks:
+        return None
     flows, is_annualised = quarterly_flows(inputs, log.banks)
-    items = items.join(flows)
+    items = items.loc[log.banks, list(STOCKS)].join(flows)
     ratios = inputs.rows("ratios", log.banks).pivot(index="bank", columns="ratio", values="value")
     ratios = ratios.reindex(index=log.banks, columns=list(RATIOS))
     loans = _loans(inputs, log.banks, ratios["npl_ratio"])
     duration = _duration(inputs, log.banks).fillna(ratios["securities_duration"])
-    _screen(inputs, log, items, loans, duration)
+    _screen(log, items, loans, duration)
     if not (names := log.banks):
         return None
     items = items.loc[names]
@@ -154,13 +157,10 @@ def _duration(inputs: Inputs, banks: list[str]) -> pd.Series:
     return (weighted / rows.groupby("bank")["market_value"].sum()).reindex(banks).astype(float)
 
 
-def _screen(inputs: Inputs, log: ModelLog, items: pd.DataFrame, loans: _Loans, duration: pd.Series) -> None:
+def _screen(log: ModelLog, items: pd.DataFrame, loans: _Loans, duration: pd.Series) -> None:
     """All the banks share prices and a fund, so one with an impossible figure must be out beforehand."""
-    present = items[[*_REQUIRED, *_INSTEAD, *REQUIRED_FLOWS]].notna()
-    present = present.assign(
-        nonperforming=loans.npl.notna().all(axis=1), provisions=loans.provisions.notna().all(axis=1)
-    )
-    log.require(present, loans=inputs.has("loans", log.banks))
+    known = {"nonperforming": loans.npl, "provisions": loans.provisions}
+    log.require(pd.DataFrame({name: table.notna().all(axis=1) for name, table in known.items()}))
     for name in ("total_assets", "risk_weighted_assets"):
         for bank in items.index[items[name] <= 0]:
             log.skip(bank, message("projection.nothing_to_weigh", item=name))

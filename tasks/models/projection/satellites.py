@@ -86,7 +86,7 @@ def fit_satellites(inputs: Inputs, log: ModelLog) -> Satellites:
     for name, wrong in dropped.items():
         records += _terms("drivers", wrong, sample, {name: 0.0})
         log.note("warning", message("projection.wrong_sign", driver=name, slope=wrong.slopes[name]))
-    for name in every.keys() - dropped.keys() - set(drivers.drivers if drivers else ()):
+    for name in sorted(every.keys() - dropped.keys() - set(drivers.drivers if drivers else ())):
         log.note("info", message("projection.driver_not_fitted", driver=name, fewest=FEWEST_QUARTERS))
 
     trend = settings.trend_growth

@@ -10,6 +10,7 @@ from aguante.arrays import Amounts
 from aguante.projection import Banks, Scenario
 from aguante.projection.scenario import PATHS
 from schemas.messages import Message
+from schemas.names import nearest
 from schemas.periods import shift
 from schemas.scenarios import BASELINE, VARIABLES, variable_key
 from schemas.settings.base import enabled
@@ -85,9 +86,12 @@ def _given(inputs: Inputs, log: ModelLog) -> dict[str, Paths]:
         log.note("info", message("projection.form_wins", scenario=name))
     for (_, name), scenario in rows.groupby(["month", "scenario"]):
         given[name] = {variable: path.to_numpy() for variable, path in scenario.groupby("variable")["value"]}
-    for name in enabled(settings.scenarios).keys() - given.keys() - {BASELINE}:
+    for name in sorted(enabled(settings.scenarios).keys() - given.keys() - {BASELINE}):
         log.note("warning", message("projection.empty_scenario", scenario=name))
     removed = settings.scenarios.keys() - enabled(settings.scenarios).keys()
+    for name in sorted(removed - given.keys()):
+        if meant := nearest(name, given.keys() - removed):
+            log.note("warning", message("projection.nothing_to_remove", scenario=name, meant=meant))
     return {name: paths for name, paths in given.items() if name not in removed}
 
 

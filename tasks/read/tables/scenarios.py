@@ -70,8 +70,8 @@ def _arranged(sheet: Sheet, number: int, default_name: str) -> Arrangement | Non
         return None
     found = {name: column(name) for name in ("scenario", "variable", "value")} | {"quarter": quarter}
     positions = {name: at for name, at in found.items() if at is not None}
-    if "period" in keys and keys.index("period") != quarter:
-        positions["period"] = keys.index("period")
+    if periods := [at for at, key in enumerate(keys) if key in ("period", "periodo") and at != quarter]:
+        positions["period"] = periods[0]
     wide = {}
     if not {"variable", "value"} <= positions.keys():
         positions = {name: at for name, at in positions.items() if name not in ("variable", "value")}

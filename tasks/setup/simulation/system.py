@@ -78,7 +78,7 @@ def _bank(
     npl = profile.npl * (1 + 0.6 * downturn) * wander(0.015)
     year_so_far = np.array([int(period[5:]) for period in periods]) / 12
     equity = assets * profile.equity * (1 - 2 * (npl - profile.npl)) * wander(0.003)
-    net_income = assets * (0.02 - 0.25 * npl) * year_so_far
+    net_income = assets * np.maximum(0.02 - 0.25 * npl, 0.0005) * year_so_far
     liquid = assets * profile.liquid * (1 - 0.12 * downturn) * wander(0.008)
     other_securities = 0.06 * assets
     other_assets = 0.04 * assets

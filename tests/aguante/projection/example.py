@@ -1,4 +1,4 @@
-"""The worked example of docs/projection.md: three simulated banks, and figures worked out independently."""
+"""A worked example: three simulated banks, and their figures from an independent implementation."""
 
 import numpy as np
 

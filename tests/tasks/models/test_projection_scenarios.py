@@ -125,6 +125,11 @@ def test_annualised_growth_becomes_growth_over_a_year(study):
     assert path(study, "growth_gap") == pytest.approx([(1.02**3 * 0.92) ** 0.25 - 1.02] * 2)
 
 
+def test_removing_a_misspelt_scenario_gets_a_warning(study):
+    said = example(study, settings="scenarios.sever.enabled = false").run("projection")
+    assert 'removes no scenario. Did you mean "severe"?' in said
+
+
 def test_the_form_beats_the_settings_and_either_can_be_removed(study):
     example(study, settings="[projection.scenarios]\nsevere.enabled = false\nexample.enabled = false")
     study.file("adverse.csv", "quarter,fx\n1,0.3\n")

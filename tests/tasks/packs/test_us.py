@@ -52,13 +52,17 @@ def test_a_download_worked_by_hand(new_study, day):
     )
 
 
-def test_failures_and_scenarios_are_passed_over(new_study, real_data):
+def test_the_feds_scenarios_are_no_history_and_failures_are_passed_over(new_study, real_data):
     study = new_study("us")
     study.file("data.csv", DOWNLOAD.format(day="20221231"))
     for folder in ("failures", "fed", "forms"):
         for path in (real_data / "us-banks" / folder).glob("*.csv"):
             study.file(path.name, path.read_bytes())
     study.run("indicators")
-    assert study.pairs("SELECT series, count(*) FROM form_series GROUP BY 1").keys() == {"system_npl_ratio"}
+    ends = study.pairs("SELECT series, max(date)::DATE::VARCHAR FROM form_series GROUP BY 1")
+    del ends["system_npl_ratio"]
+    assert list(ends.values()) == ["2024-12-31"] * 4
+    paths = study.pairs("SELECT period, count(*) FROM form_scenarios GROUP BY 1")
+    assert paths == {"2021-12": 2 * 4 * 13, "2024-12": 2 * 4 * 13}
     assert study.pairs("SELECT bank, count(*) FROM form_balance GROUP BY 1").keys() == {"11", "12"}
     assert not study.rows("SELECT message FROM findings WHERE severity = 'error'")

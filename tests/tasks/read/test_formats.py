@@ -48,6 +48,7 @@ ROWS = {
     ],
     "shares": [[DAY, "ANDINO", 100.0], [DAY, "Ñuca", 2.5]],
     "series": [[DAY, "m2", 7100.0], [DAY, "Oil", -1.5]],
+    "scenarios": [["Crisis", 1.0, "fx", 0.2, "2024-06"], ["Crisis", 2.0, "fx", 0.25, "2024-06"]],
 }
 SPANISH = {
     "banks": "Banco,Período,Nombre,Grupo,Hasta,Alias,Periodicidad",
@@ -63,6 +64,7 @@ SPANISH = {
     "prices": "Fecha,Banco,Precio ajustado,Capitalización,Acciones,Cierre",
     "shares": "Fecha,Banco,Acciones en circulación",
     "series": "Fecha,Serie,Valor",
+    "scenarios": "Escenario,Trimestre,Variable,Valor,Período",
 }
 
 

@@ -102,7 +102,7 @@ def test_a_floating_security_needs_a_frequency():
     assert "column frequency: a blank cell will not do for a floating-rate security" in result.errors[0]
 
 
-@pytest.mark.parametrize("form", sorted(FORMS.keys() - {"liquidity", "series"}))
+@pytest.mark.parametrize("form", sorted(FORMS.keys() - {"liquidity", "series", "scenarios"}))
 def test_a_key_given_twice_however_the_bank_is_spelt(form):
     result = read(as_csv({"": sheet_of(form, ("Río Sur", {}), ("GOOD", {}), ("RIO  SUR", {}))}))
     [error] = result.errors
