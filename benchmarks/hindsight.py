@@ -70,7 +70,7 @@ def _beside_the_fed(marts: duckdb.DuckDBPyConnection) -> None:
         SELECT scenario, feedback, first_ratio, lowest_ratio, failures, insurer_loss, asset_share
         FROM projection_summary WHERE level = 'system'
     """
-    print(marts.sql(sql), marts.sql(summary))
+    print(marts.sql(sql).df().to_string(), marts.sql(summary).df().to_string(), sep="\n")
 
 
 def main(data: Path) -> None:

@@ -87,7 +87,10 @@ def _on_workers(
             collected.append(run_task(collect, span_of([plan.period for plan in own]), wait, after=[planned]))
             pending.extend(islice(started, 1))
             plans += own
-        yield plans, [results for batch in collected for results in batch.result()], [*collected]
+        every = [results for batch in collected for results in batch.result()]
+        yield plans, every, [*collected]
+        for stored in (every, *(batch.result() for batch in collected)):
+            stored.clear()  # or they would be held until the next lot had come
         done += len(plans)
         advance(done)
 

@@ -2,18 +2,23 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import pyarrow as pa
+
+from schemas.tables import Table
 from tasks.inputs.form_index import FormIndexes
 from tasks.inputs.indexes import Indexes
 from tasks.models.base.model_log import Outcome
+from tasks.stress.memory import release_memory
 from tasks.stress.plan import PeriodPlan
 from tasks.stress.runner import run_model
 from warehouse.results import ModelResults
 
 _MOST_PERIODS = 12
 _MOST_BANK_PERIODS = 1000
+_MOST_LOOSE_ROWS = 20_000
 
 
 @dataclass(frozen=True)
@@ -23,11 +28,39 @@ class Batch:
 
 
 @dataclass(frozen=True)
+class _Packed:
+    """A model's results with their `large` tables compressed, since several batches wait to be stored."""
+
+    rest: ModelResults
+    large: dict[Table, pa.Buffer]
+
+    @classmethod
+    def of(cls, results: ModelResults) -> "_Packed":
+        large = {}
+        for table, rows in results.tables.items():
+            if len(rows) > _MOST_LOOSE_ROWS:
+                sink = pa.BufferOutputStream()
+                options = pa.ipc.IpcWriteOptions(compression="zstd", use_threads=False)
+                with pa.ipc.new_stream(sink, rows.schema, options=options) as stream:
+                    stream.write_table(rows)
+                large[table] = sink.getvalue()
+        small = {table: rows for table, rows in results.tables.items() if table not in large}
+        return cls(replace(results, tables=small), large)
+
+    def unpacked(self) -> ModelResults:
+        large = {table: pa.ipc.open_stream(buffer).read_all() for table, buffer in self.large.items()}
+        return replace(self.rest, tables={**self.rest.tables, **large})
+
+
+@dataclass(frozen=True)
 class BatchResults:
     """`seconds` is what the worker took."""
 
-    results: list[ModelResults]
+    packed: list[_Packed]
     seconds: float
+
+    def results(self) -> list[ModelResults]:
+        return [model.unpacked() for model in self.packed]
 
 
 def batches(plans: Sequence[PeriodPlan], indexes: Indexes, workers: int) -> Iterator[Batch]:
@@ -50,8 +83,14 @@ def run_batch(batch: Batch) -> BatchResults:
     results = []
     for plan in batch.plans:
         outcomes: dict[str, Outcome[Any]] = {}
+        followed = {name for job in plan.jobs for name in job.follows}
         for job in plan.jobs:
-            rows, outcomes[job.model.name] = run_model(job, batch.indexes, plan.run_id, outcomes)
+            rows, outcome = run_model(job, batch.indexes, plan.run_id, outcomes)
+            if job.model.name in followed:
+                outcomes[job.model.name] = outcome
             if job.model.name in plan.due:
-                results.append(rows)
+                results.append(_Packed.of(rows))
+                if results[-1].large:
+                    del rows, outcome
+                    release_memory(always=True)
     return BatchResults(results, time.perf_counter() - started)

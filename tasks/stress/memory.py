@@ -19,9 +19,9 @@ def share_memory() -> None:
             ctypes.CDLL(None).mallopt(option, value)
 
 
-def release_memory() -> None:
+def release_memory(always: bool = False) -> None:
     """So that one stage's peak is not added to the next one's."""
-    if resource.getrusage(resource.RUSAGE_SELF).ru_maxrss < _MUCH:
+    if not always and resource.getrusage(resource.RUSAGE_SELF).ru_maxrss < _MUCH:
         return
     if arrow := sys.modules.get("pyarrow"):
         arrow.default_memory_pool().release_unused()

@@ -46,10 +46,11 @@ def plan(
 def collect(periods: str, wait: Callable[[], BatchResults]) -> State[list[ModelResults]]:
     """Waits for a worker, which runs the models of several periods outside Prefect."""
     batch = wait()
-    failed = sum(results.failed for results in batch.results)
-    runs = counted(len(batch.results), "model run")
+    every = batch.results()
+    failed = sum(results.failed for results in every)
+    runs = counted(len(every), "model run")
     message = f"The worker took {batch.seconds:.1f} s; a bank failed in {failed} of {runs}"
-    return Completed(name="Partial" if failed else "Completed", message=message, data=batch.results)
+    return Completed(name="Partial" if failed else "Completed", message=message, data=every)
 
 
 def _run_model(

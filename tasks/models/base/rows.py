@@ -38,6 +38,7 @@ def entities_in(rows: Rows) -> set[tuple[str, str]]:
     """The level and name of each."""
     if not len(rows):
         return set()
+    rows = rows.group_by(["level", "entity"], use_threads=False).aggregate([])
     return set(zip(rows["level"].to_pylist(), rows["entity"].to_pylist(), strict=True))
 
 

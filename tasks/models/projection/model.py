@@ -93,16 +93,16 @@ def _ladder(
     results: Results, log: ModelLog, case: Case, published: Projection, projections: Iterator[Projection]
 ) -> Rows:
     multiples = sorted([1.0, *_OTHER_RUNGS])
-    rungs = [
-        published if multiple == 1 or case.name == BASELINE else next(projections) for multiple in multiples
-    ]
+    records, lowest, failed = [], [], []
+    for multiple in multiples:
+        rung = published if multiple == 1 or case.name == BASELINE else next(projections)
+        records.append(results.of_system(rung))
+        lowest.append(rung.lowest_ratio)
+        failed.append(rung.failed_quarter)
     if case.name != BASELINE:
-        own = {
-            name: np.transpose([getattr(rung, name) for rung in rungs])
-            for name in ("lowest_ratio", "failed_quarter")
-        }
+        own = {"lowest_ratio": np.transpose(lowest), "failed_quarter": np.transpose(failed)}
         log.trace("own_ladder", log.banks, own, scenario=case.name, multiple=multiples)
-    figures = columns_of(SYSTEM_FIGURES, map(results.of_system, rungs))
+    figures = columns_of(SYSTEM_FIGURES, records)
     return rows_from({**figures, "scenario": case.name, "multiple": multiples, "basis": results.basis(case)})
 
 
