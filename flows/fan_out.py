@@ -87,9 +87,9 @@ def _on_workers(
             collected.append(run_task(collect, span_of([plan.period for plan in own]), wait, after=[planned]))
             pending.extend(islice(started, 1))
             plans += own
-        every = [results for batch in collected for results in batch.result()]
-        yield plans, every, [*collected]
-        for stored in (every, *(batch.result() for batch in collected)):
+        lot = [results for batch in collected for results in batch.result()]
+        yield plans, lot, [*collected]
+        for stored in (lot, *(batch.result() for batch in collected)):
             stored.clear()  # or they would be held until the next lot had come
         done += len(plans)
         advance(done)

@@ -48,14 +48,23 @@ def ask_arrow(marts: Path, sql: str) -> "pa.Table":
 def reading_marts(marts: Path) -> Iterator[Callable[..., "pd.DataFrame"]]:
     """Yields `read(table)`, or `read(table, first, last)` for some periods, all of the same publication.
 
-    A table that was declared after these marts were published comes back with no rows and no columns.
+    `pooled` leaves out the banks' rows, and `without` some columns. A table that was declared after these
+    marts were published comes back with no rows and no columns.
     """
 
-    def read(name: str, first: str | None = None, last: str | None = None) -> "pd.DataFrame":
+    def read(
+        name: str,
+        first: str | None = None,
+        last: str | None = None,
+        pooled: bool = False,
+        without: Sequence[str] = (),
+    ) -> "pd.DataFrame":
         if name not in present:
             return connection.execute("SELECT 0 LIMIT 0").df()[[]]
-        where = f"WHERE period BETWEEN {literal(first)} AND {literal(last or first)}" if first else ""
-        return frame(connection, f"FROM {identifier(name)} {where}")
+        where = f"period BETWEEN {literal(first)} AND {literal(last or first)}" if first else "true"
+        where += " AND level <> 'bank'" if pooled else ""
+        columns = f"COLUMNS(name -> name NOT IN ({', '.join(map(literal, without))}))" if without else "*"
+        return frame(connection, f"SELECT {columns} FROM {identifier(name)} WHERE {where}")
 
     with _opened(marts) as connection:
         present = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from schemas.marts.base import Result
+from schemas.marts.base import Result, own_columns
+from schemas.tables import table_of
 from tasks.models.catalogue import BY_NAME, MODELS
 from tasks.report.drawing import Chart
 from tasks.report.published import Published
@@ -45,10 +46,27 @@ def _optional(model: str, function: str, report: Published) -> list[Any]:
     return list(getattr(module, function)(report)) if hasattr(module, function) else []
 
 
-def marts_over_time() -> set[type[Result]]:
-    """Those whose earlier periods are read too: the headlines', and any that a model has in `OVER_TIME`."""
-    drawn = {mart for model in MODELS for mart in getattr(_module(model.name), "OVER_TIME", ())}
-    return drawn | {headline.mart for model in MODELS for headline in model.headlines}
+def marts_over_time() -> dict[type[Result], list[str]]:
+    """Those whose earlier periods are read too, each with the columns that are not needed.
+
+    They are the headlines' marts, and any that a model has in `OVER_TIME`.
+    """
+    headlines = [headline for model in MODELS for headline in model.headlines]
+    shown = {name for headline in headlines for name in (headline.column, headline.pooled)}
+    unread: dict[type[Result], list[str]] = {
+        mart: [name for name in own_columns(mart) if name not in (*shown, *table_of(mart).key)]
+        for mart in {headline.mart for headline in headlines}
+    }
+    return unread | {mart: [] for mart in _listed("OVER_TIME")}
+
+
+def pooled_marts() -> list[type[Result]]:
+    """Those that a model has in `POOLED_ONLY`, of which the banks' own rows are not read."""
+    return _listed("POOLED_ONLY")
+
+
+def _listed(name: str) -> list[type[Result]]:
+    return [mart for model in MODELS for mart in getattr(_module(model.name), name, ())]
 
 
 def _module(model: str) -> Any:

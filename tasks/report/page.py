@@ -8,7 +8,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from tasks.report import appendix, notices
 from tasks.report.drawing import Chart, house_style
 from tasks.report.measures import Measure, every_case, worst_cases
-from tasks.report.model_parts import Listing, charts_of, listings_of, marts_over_time, remarks_of
+from tasks.report.model_parts import (
+    Listing,
+    charts_of,
+    listings_of,
+    marts_over_time,
+    pooled_marts,
+    remarks_of,
+)
 from tasks.report.published import Published, banks_of
 from tasks.report.selection import MOST_ROWS
 from tasks.text.export import printable
@@ -31,7 +38,9 @@ class Section:
 
 
 def write_page(workspace: Workspace, period: str, language: str) -> None:
-    text = rendered(Published.read(workspace.marts_file, period, Language(language), marts_over_time()))
+    text = rendered(
+        Published.read(workspace.marts_file, period, Language(language), marts_over_time(), pooled_marts())
+    )
     with drafting(workspace.reports) as draft:
         (draft / workspace.report_file(period, language).name).write_text(text, encoding="utf-8")
 

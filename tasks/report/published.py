@@ -1,7 +1,7 @@
 """What the marts hold for one period, and for the three years up to it."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -33,10 +33,21 @@ class Published:
     history: dict[str, pd.DataFrame]
 
     @classmethod
-    def read(cls, path: Path, period: str, say: Language, over_time: Iterable[type[Result]]) -> "Published":
-        def of_periods(table: Table, first: str) -> pd.DataFrame:
+    def read(
+        cls,
+        path: Path,
+        period: str,
+        say: Language,
+        over_time: Mapping[type[Result], list[str]],
+        pooled: Iterable[type[Result]],
+    ) -> "Published":
+        """`over_time` has the columns to leave out of each history. No bank is read of the `pooled`."""
+        of_pools = set(map(table_of, pooled))
+
+        def of_periods(table: Table, first: str, without: Sequence[str] = ()) -> pd.DataFrame:
             """With every column declared, although marts from an earlier release may lack some."""
-            return read(table.name, first, period).reindex(columns=table.column_names)
+            rows = read(table.name, first, period, table in of_pools, without)
+            return rows.reindex(columns=[name for name in table.column_names if name not in without])
 
         monthly = [*result_tables(), *map(table_of, (Periods, Runs, Findings, Revisions, Filings))]
         with reading_marts(path) as read:
@@ -45,7 +56,10 @@ class Published:
                 name: read(name) for name in ("publication", "banks", "files", "run_files", "differences")
             }
             first = shift(period, 1 - HISTORY_MONTHS)
-            history = {table.name: of_periods(table, first) for table in map(table_of, over_time)}
+            history = {
+                table_of(mart).name: of_periods(table_of(mart), first, unread)
+                for mart, unread in over_time.items()
+            }
         if marts["periods"][["closed", "stale"]].all(axis=None):  # the others tell of later filings
             marts["findings"] = marts["findings"].dropna(subset="run_id")
         return cls(period, say, marts, history)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from schemas.marts.market import CcaDaily
+from schemas.marts.market import Cca, CcaDaily
 from tasks.report import drawing
 from tasks.report.drawing import Chart, bar_chart, finished
 from tasks.report.published import Published, banks_of
 from tasks.report.selection import paths
 
-OVER_TIME = (CcaDaily,)
+OVER_TIME = (Cca, CcaDaily)
 
 
 def charts(report: Published) -> Iterator[Chart]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from aguante.projection.state import EARNINGS, SOURCES
+from schemas.marts.projection import ProjectionPaths, ProjectionWaterfall
 from schemas.scenarios import BASELINE
 from schemas.tables import Style
 from tasks.report import drawing
@@ -14,6 +15,7 @@ from tasks.report.published import Published, banks_of, star
 from tasks.report.selection import MOST_ROWS, across, ranked
 from tasks.text.messages import listing
 
+POOLED_ONLY = (ProjectionPaths, ProjectionWaterfall)
 _MOST_LEANINGS = 5
 _MOST_NAMED = 4
 _TRIED: dict[str, Style] = {"lowest_ratio": "percent", "failures": "days", "insurer_loss": "amount"}
