@@ -63,7 +63,8 @@ def reading_marts(marts: Path) -> Iterator[Callable[..., "pd.DataFrame"]]:
             return connection.execute("SELECT 0 LIMIT 0").df()[[]]
         where = f"period BETWEEN {literal(first)} AND {literal(last or first)}" if first else "true"
         where += " AND level <> 'bank'" if pooled else ""
-        columns = f"COLUMNS(name -> name NOT IN ({', '.join(map(literal, without))}))" if without else "*"
+        every = connection.sql(f"FROM {identifier(name)}").columns
+        columns = ", ".join(identifier(column) for column in every if column not in without)
         return frame(connection, f"SELECT {columns} FROM {identifier(name)} WHERE {where}")
 
     with _opened(marts) as connection:
