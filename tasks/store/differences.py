@@ -24,11 +24,17 @@ def _figures(connection: Connection, periods: list[str], models: Collection[str]
     for model in (model for model in MODELS if model.name in models):
         for table in map(table_of, model.writes):
             if table.headlines and len(rows := read_results(connection, table, model.name, periods)):
-                parts = [map(str, rows[name].tolist()) for name in table.key if name not in ENTITY_KEY]
+                parts = [_worded(rows[name]) for name in table.key if name not in ENTITY_KEY]
                 detail = list(map(", ".join, zip(*parts, strict=True))) if parts else ""
                 labels = rows[list(ENTITY_KEY)].assign(mart=table.name, detail=detail, model=model.name)
                 for name in table.headlines:
                     yield labels.assign(measure=name, figure=rows[name].astype(float))
+
+
+def _worded(key: pd.Series) -> list[str]:
+    if key.dtype == bool:
+        return [f"{'with' if has else 'without'} {key.name}" for has in key.tolist()]
+    return list(map(str, key.tolist()))
 
 
 def differences(old: pd.DataFrame, new: pd.DataFrame, with_new_rows: bool) -> pd.DataFrame:

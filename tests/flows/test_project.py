@@ -55,6 +55,16 @@ def test_it_prints_who_fails_and_the_bill_and_stores_nothing(space):
     assert "The system" not in explained
 
 
+def test_a_change_of_scenario_is_recorded_as_a_revision(space):
+    example(space).run("--only", "projection")
+    space.file("milder.csv", "scenario,quarter,fx\nexample,1,0.1\n")
+    space.run("--only", "projection")
+    revised = space.rows("FROM revisions WHERE entity = 'system' AND measure = 'failures'")
+    assert [(row["detail"], row["new_value"], row["cause"]) for row in revised] == [
+        ("example, with feedback", 0, "file milder.csv")
+    ]
+
+
 def test_the_horizon_follows_the_file_and_calendar_quarters_choose_the_period(space):
     example(space, period="2024-11").settings("")
     space.file("later.csv", "period,bank,item,amount\n2025-01,A,total_assets,1\n")

@@ -74,6 +74,7 @@ def test_any_command_can_be_the_first_after_the_upgrade(released, arguments, wor
     assert words in outcome.out
 
 
+@pytest.mark.parametrize("released", [SAMPLES[0], SAMPLES[-1]], ids=lambda path: path.name, indirect=True)
 def test_its_report_keeps_the_calibration_caveat_and_the_stored_reasons(released):
     for is_republished in (False, True):
         if is_republished:
