@@ -16,7 +16,7 @@ def check_identities(before: State, after: State, lost: Fractions) -> None:
     raised = sum(getattr(flows, name) for name in SOURCES)
     provided = (after.loans.provisions - before.loans.provisions).sum(axis=0)
     unmet = np.maximum(sum(claims(after)) - realisable(after), 0) * flows.failures
-    size = np.maximum(terms.first_assets, np.abs(after.liabilities))
+    size = terms.first_assets + np.abs(after.funding) + np.abs(terms.other_liabilities)
     of_banks = {
         "assets = liabilities + equity": after.assets - after.liabilities - after.equity,
         "the change in equity = the flows": after.equity - before.equity - earned,

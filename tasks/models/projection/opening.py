@@ -75,7 +75,8 @@ def opening_of(inputs: Inputs, log: ModelLog) -> Opening | None:
     ratios = ratios.reindex(index=log.banks, columns=list(RATIOS))
     loans = _loans(inputs, log.banks, ratios["npl_ratio"])
     duration = _duration(inputs, log.banks).fillna(ratios["securities_duration"])
-    _screen(log, items, loans, duration)
+    lent = inputs.forms["interbank"].groupby("lender")["amount"].sum()
+    _screen(log, items.assign(interbank=lent), loans, duration)
     if not (names := log.banks):
         return None
     items = items.loc[names]
@@ -184,6 +185,8 @@ def _interbank(inputs: Inputs, log: ModelLog, items: pd.DataFrame) -> tuple[Expo
     is_lacking = ((items["interbank_lent"] > 0) | was_rejected) & ~items.index.isin(rows["lender"].unique())
     if is_lacking.any():
         log.note("warning", message("projection.no_interbank_form", banks=listed(items.index[is_lacking])))
+    failed = [bank for bank, (status, _) in log.set_aside.items() if status == "failed"]
+    rows = rows[~among(rows["lender"], failed)]  # their figures cannot be believed
     lender, borrower = (items.index.get_indexer(rows[side]) for side in ("lender", "borrower"))
     return bilateral(lender, borrower, rows["amount"], len(items)), is_lacking
 

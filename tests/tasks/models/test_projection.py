@@ -129,6 +129,13 @@ def test_an_absurd_figure_fails_its_bank_alone(study):
     assert list(ratios(study)) == ["A", "C", "system"]
 
 
+def test_an_absurd_interbank_loan_fails_its_lender_and_spares_the_borrower(study):
+    example(study).file("slip.csv", "period,lender,borrower,amount\n2024-12,B,C,1.5e17\n")
+    assert "interbank: over 1,000 times" in study.run("projection", fails=True)
+    assert list(ratios(study)) == ["A", "C", "system"]
+    assert 0 < ratios(study)["C"] < 0.12
+
+
 def test_the_years_result_joins_capital_once(study):
     example(study, items().assign(net_income=[6.8, 0, 0])).run("projection")
     rows = study.rows(f"SELECT capital - equity AS gap FROM projection WHERE entity = 'A' AND {CASE}")
