@@ -15,7 +15,7 @@ from schemas.scenarios import BASELINE
 from schemas.settings.history import read_settings
 from schemas.tables import Style
 from tasks.ingest.scenario_file import ScenarioFile
-from tasks.models.projection.wording import scenarios_in_words
+from tasks.models.projection.wording import in_order_of_failure, scenarios_in_words
 from tasks.text.bank_labels import BankLabels
 from tasks.text.console import print_notice, print_result, print_table, working
 from tasks.text.language import Language
@@ -106,9 +106,7 @@ def _show_failures(summary: pd.DataFrame, labels: BankLabels) -> None:
     banks = summary[(summary["level"] == "bank") & summary["feedback"] & (summary["scenario"] != BASELINE)]
     for scenario, rows in banks.groupby("scenario"):
         print_result()
-        failed = rows.dropna(subset="failed_quarter").sort_values(
-            ["failed_quarter", "payout"], ascending=[True, False]
-        )
+        failed = in_order_of_failure(rows)
         if failed.empty:
             weakest = rows.loc[rows["lowest_ratio"].idxmin()]
             ratio = _SAY.number(weakest["lowest_ratio"], "percent")

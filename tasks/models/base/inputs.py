@@ -121,8 +121,8 @@ class Inputs:
         table = table.reindex(index=banks, columns=list(names))
         return table.astype(float) if column == "amount" else table
 
-    def estimated(self, banks: list[str], *forms: str) -> pd.Series:
-        """By bank, whether any of its rows in these forms rests on an assumption."""
-        rows = [self.forms[form] for form in forms]
+    def estimated(self, banks: list[str], *forms: str, history: bool = True) -> pd.Series:
+        """By bank, whether any of its rows in these forms, or in the period's own, rests on an assumption."""
+        rows = [self.forms[form] if history else self.rows(form, banks) for form in forms]
         found = {bank for frame in rows for bank in frame["bank"][frame["basis"] == "estimated"].unique()}
         return pd.Series([bank in found for bank in banks], banks, bool)

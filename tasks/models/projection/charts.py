@@ -8,6 +8,7 @@ from aguante.projection.state import EARNINGS, SOURCES
 from schemas.marts.projection import ProjectionPaths, ProjectionWaterfall
 from schemas.scenarios import BASELINE
 from schemas.tables import Style
+from tasks.models.projection.wording import in_order_of_failure
 from tasks.report import drawing
 from tasks.report.drawing import Chart, finished
 from tasks.report.model_parts import Listing
@@ -41,7 +42,7 @@ def charts(report: Published) -> Iterator[Chart]:
         "waterfall": _waterfall(report, scenario),
         "lowest_ratios": _lowest_ratios(report, scenario, minimum),
         "cash_sources": _cash_sources(report, _of(paths, scenario)),
-        "ladder": _ladder(report, minimum),
+        "ladder": _ladder(report, scenario, minimum),
         "bill": _bill(report),
     }
     for key, figure in figures.items():
@@ -96,12 +97,12 @@ def _cash_sources(report: Published, path: pd.DataFrame) -> object:
     return drawing.stacked(sources, say, "amount", report.unit)
 
 
-def _ladder(report: Published, minimum: float) -> object:
+def _ladder(report: Published, scenario: str, minimum: float) -> object:
+    if scenario == BASELINE:
+        return None
     say = report.say
     rows = report.marts["projection_ladder"]
-    rows = rows[rows["scenario"] == _worst(report)["scenario"]].sort_values("multiple")
-    if rows["scenario"].eq(BASELINE).all():
-        return None
+    rows = rows[rows["scenario"] == scenario].sort_values("multiple")
     labels = [say.formatted(multiple, "× {:g}") for multiple in rows["multiple"]]
     notes = [
         say.number(row.lowest_ratio, "percent")
@@ -131,11 +132,7 @@ def _bill(report: Published) -> object:
 
 
 def _failed(report: Published) -> pd.DataFrame:
-    """The first to fail come first, and among those the costliest."""
-    rows = banks_of(_of(report.marts["projection_summary"], _worst(report)["scenario"]))
-    return rows.dropna(subset="failed_quarter").sort_values(
-        ["failed_quarter", "payout"], ascending=[True, False]
-    )
+    return in_order_of_failure(banks_of(_of(report.marts["projection_summary"], _worst(report)["scenario"])))
 
 
 def listings(report: Published) -> Iterator[Listing]:

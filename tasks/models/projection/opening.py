@@ -30,11 +30,8 @@ _OPTIONAL = {
     "deposits_due": "deposits_due_90",
     "wholesale_due": "wholesale_due_90",
 }
-_NO_CHANNEL = (
-    "wholesale",
-    "fx_position",
-    "fx_loans",
-)  # where these are missing; the library fills the others
+# Where one of these is missing there is no such channel. The library has a fallback for each of the others.
+_NO_CHANNEL = ("wholesale", "fx_position", "fx_loans")
 STOCKS = (
     *_REQUIRED,
     "net_income",
@@ -116,7 +113,8 @@ def opening_of(inputs: Inputs, log: ModelLog) -> Opening | None:
         last_12_months=is_annualised,
     )
     _note_doubts(inputs, log, banks, is_annualised[names])
-    return Opening(banks, missing, missing.any(axis=1) | _rests_on_estimates(inputs, names))
+    estimated = inputs.estimated(names, "balance", "loans", "securities", history=False)
+    return Opening(banks, missing, missing.any(axis=1) | estimated)
 
 
 @dataclass(frozen=True)
@@ -205,13 +203,6 @@ def _missing(filed: pd.DataFrame, items: pd.DataFrame, has_loans: np.ndarray) ->
         **dict.fromkeys(["loans_due_90", "unhedged_fx_loans", "loan_interest"], has_loans),
     }
     return missing.assign(**{name: missing[name] & has for name, has in stocks.items()})
-
-
-def _rests_on_estimates(inputs: Inputs, banks: list[str]) -> np.ndarray:
-    """The history that the satellite reads does not count."""
-    every = (inputs.rows(form, banks) for form in ("balance", "loans", "securities"))
-    found = {bank for rows in every for bank in rows.loc[rows["basis"] == "estimated", "bank"].unique()}
-    return among(pd.Series(banks), found)
 
 
 def _note_doubts(inputs: Inputs, log: ModelLog, banks: Banks, is_annualised: pd.Series) -> None:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from aguante.arrays import Amounts, Flags, ratio
+from aguante.arrays import Amounts, Flags, Positions, ratio
 from aguante.monthly import held, month_ends, transformed
 from aguante.projection import Satellite, fit_drivers, fit_satellite
 from aguante.projection.satellite import FEWEST_QUARTERS
-from schemas.periods import month_number
+from schemas.periods import latest_due, month_number
 from schemas.settings.sections.projection import Driver
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
@@ -46,11 +46,12 @@ def yearly_growth(annualised: Amounts) -> Amounts:
 
 def by_quarter(inputs: Inputs, series: str) -> Amounts:
     """Its last value in each quarter that has ended by the period."""
-    return held(month_ends(inputs.series(series), _last_end(inputs), 3 * _MOST_QUARTERS), 2)[2::3]
+    return held(month_ends(inputs.series(series), _quarter_ends(inputs)[-1], 3 * _MOST_QUARTERS), 2)[2::3]
 
 
-def _last_end(inputs: Inputs) -> int:
-    return inputs.month - (inputs.month + 1) % 3
+def _quarter_ends(inputs: Inputs) -> Positions:
+    """The months of those up to the period."""
+    return month_number(latest_due(inputs.period, "quarterly")) - 3 * np.arange(_MOST_QUARTERS)[::-1]
 
 
 def fit_satellites(inputs: Inputs, log: ModelLog) -> Satellites:
@@ -119,7 +120,7 @@ def _growth(inputs: Inputs) -> Amounts:
 
 
 def _excluded(inputs: Inputs) -> Flags:
-    months = _last_end(inputs) - 3 * np.arange(_MOST_QUARTERS)[::-1]
+    months = _quarter_ends(inputs)
     excluded = np.zeros(_MOST_QUARTERS, bool)
     for first, last in inputs.settings.projection.exclude:
         excluded |= (months >= month_number(first)) & (months <= month_number(last))
@@ -135,5 +136,4 @@ def _panel(inputs: Inputs) -> Amounts:
     sums = loans[loans["gross"] > 0].groupby(key)[["nonperforming", "gross"]].sum(skipna=False)
     stated = ratios[ratios["ratio"] == "npl_ratio"].set_index(key)["value"]
     shares: pd.Series = (sums["nonperforming"] / sums["gross"]).combine_first(stated)
-    months = _last_end(inputs) - 3 * np.arange(_MOST_QUARTERS)[::-1]
-    return shares.unstack("month").reindex(columns=months).to_numpy(float)
+    return shares.unstack("month").reindex(columns=_quarter_ends(inputs)).to_numpy(float)

@@ -1,4 +1,4 @@
-"""Each scenario as a sentence, for the report, `explain` and `project`."""
+"""Each scenario as a sentence, and who fails first, for the report, `explain` and `project`."""
 
 from collections.abc import Iterator, Mapping
 
@@ -18,6 +18,13 @@ def scenarios_in_words(marts: Mapping[str, pd.DataFrame], say: Language) -> Iter
         }
         shocks = "; ".join(_shocks(paths, say)) or say("shock.none")
         yield say("shock.sentence", scenario=say.name("scenario", name), n=len(paths["push"]), shocks=shocks)
+
+
+def in_order_of_failure(banks: pd.DataFrame) -> pd.DataFrame:
+    """Of these rows of the summary, those that fail: the first to do so, and among those the costliest."""
+    return banks.dropna(subset="failed_quarter").sort_values(
+        ["failed_quarter", "payout"], ascending=[True, False]
+    )
 
 
 def _shocks(paths: dict[str, pd.Series], say: Language) -> Iterator[str]:
