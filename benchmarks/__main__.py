@@ -22,7 +22,7 @@ def main() -> None:
         loading.loading,
     )
     whole = (commands.server, commands.backfill, commands.banks, commands.history)
-    large = (scale.files, scale.resending, scale.ledger, scale.fdic, scale.quarters)
+    large = (scale.files, scale.resending, scale.ledger, scale.fdic, scale.quarters, scale.backtest)
     every = {one.__name__: one for one in (*in_process, *whole, *large)}
     if unknown := set(sys.argv[1:]) - every.keys():
         sys.exit(f"No benchmark is called {', '.join(unknown)}. There are: {', '.join(every)}.")

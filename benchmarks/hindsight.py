@@ -1,62 +1,65 @@
-"""`python -m benchmarks.hindsight DATA`: the projection beside what happened to the US banks, and beside the
-Federal Reserve's own test. It prints the figures of docs/validation.md. DATA has the folder us-banks.
+"""`python -m benchmarks.hindsight DATA`: the ranking and the projection beside what happened to the US banks,
+and beside the Federal Reserve's own test. It prints the figures of docs/validation.md. DATA has us-banks.
 """
 
 import shutil
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import duckdb
-import pandas as pd
-from scipy.stats import mannwhitneyu
 
-_STARTS = (2007, 2008, 2009)
+from aguante.ranking import auc, auc_gain
+from benchmarks.commands import AGUANTE, usage
+from tasks.setup.scaffold import create_workspace
+
+_STARTS = ("2006-12", "2007-12", "2008-12", "2009-12")
 _CASE = "scenario <> 'baseline' AND feedback = "
+_FAILURES = """
+    SELECT entity, score, capital.points AS capital, texas.points AS texas, entity IN (
+        SELECT bank FROM form_events
+        WHERE kind = 'failure' AND date > ranking.date AND date <= ranking.date + INTERVAL 24 MONTH
+    ) AS failed
+    FROM ranking
+    JOIN (FROM ranking_measures WHERE measure = 'bad_loans') AS texas USING (period, entity)
+    LEFT JOIN (FROM ranking_measures WHERE measure = 'capital') AS capital USING (period, entity)
+    WHERE period = ? AND rank IS NOT NULL
+"""
+_RECORDS = (
+    f"""
+    SELECT period, signal, banks, events, auc, auc_low, auc_high, caught, false_alarms, verdict
+    FROM track_record WHERE period IN {_STARTS} ORDER BY period, auc DESC
+    """,
+    "SELECT period, events, auc, rival_auc, verdict FROM track_record WHERE signal = 'score'",
+    f"SELECT * EXCLUDE (date, run_id) FROM projection_record WHERE period IN {_STARTS} AND quarter = 8",
+    """
+    SELECT measure, count(*), avg(abs(projected - actual)), avg(abs(start - actual)),
+           count_if(abs(projected - actual) < abs(start - actual)) AS nearer
+    FROM projection_record WHERE quarter = 8 GROUP BY 1
+    """,
+    f"SELECT period, tier, count(*) FROM ranking WHERE period IN {_STARTS} GROUP BY ALL ORDER BY ALL",
+    """
+    SELECT entity, exposure.value, count(*) OVER () AS among, tier, rank, reasons
+    FROM ranking JOIN ranking_measures AS exposure USING (period, entity)
+    JOIN indicators AS assets USING (period, entity)
+    WHERE period = '2022-12' AND measure = 'run_exposure' AND indicator = 'total_assets'
+    AND assets.value > 1e7
+    ORDER BY exposure.value DESC LIMIT 5
+    """,
+)
 
 
-def _aguante(*arguments: object) -> None:
-    command = Path(sys.executable).with_name("aguante")
-    done = subprocess.run([command, *map(str, arguments)], check=False, capture_output=True, text=True)
-    if done.returncode:
-        sys.exit(done.stderr)
-
-
-def _projected(workspace: Path, scenario: Path, *options: object) -> duckdb.DuckDBPyConnection:
-    output = workspace.with_name(f"{scenario.stem}-projected")
-    _aguante("project", scenario, "--output", output, "--workspace", workspace, *options)
-    return duckdb.connect(output / "marts.duckdb", read_only=True)
-
-
-def _beside_what_happened(marts: duckdb.DuckDBPyConnection, year: int, failures: pd.DataFrame) -> None:
-    day = pd.to_datetime(failures["FAILDATE"])
-    failed = failures[(day.dt.year > year) & (day.dt.year <= year + 2) & (failures["RESTYPE"] == "FAILURE")]
-    bad_loans = "SELECT sum(nonperforming) / sum(gross) FROM form_loans WHERE period = ?"
-    [(actual,)] = marts.execute(bad_loans, [f"{year + 2}-12"]).fetchall()
-    for feedback in ("true", "false"):
-        banks = marts.sql(f"FROM projection_summary WHERE level = 'bank' AND {_CASE}{feedback}").df()
-        path = marts.sql(
-            f"FROM projection WHERE level = 'system' AND {_CASE}{feedback} ORDER BY quarter"
-        ).df()
-        ratio = path["npl"] / path["gross_loans"]
-        order = banks.sort_values(["failed_quarter", "lowest_ratio"]).reset_index()
-        did_fail = order["entity"].astype(int).isin(failed["CERT"])
-        auc = (
-            mannwhitneyu(order.index[~did_fail], order.index[did_fail]).statistic
-            / did_fail.sum()
-            / (~did_fail).sum()
-        )
-        today = order["first_ratio"]
-        rival = mannwhitneyu(today[~did_fail], today[did_fail]).statistic / did_fail.sum() / (~did_fail).sum()
-        cost = failed.loc[failed["CERT"].isin(order["entity"].astype(int)), "COST"].sum()
-        print(
-            f"{year}-12, feedback {feedback}: {len(banks):,} banks; bad loans {ratio.iloc[0]:.1%}, "
-            f"{ratio.iloc[-1]:.1%}, {actual:.1%}; failures {banks['failures'].sum()}, {did_fail.sum()}, "
-            f"foreseen {order['failures'][did_fail].sum()}; AUC {auc:.3f}, today's ratio {rival:.3f}; "
-            f"insurer's loss {banks['insurer_loss'].sum() / 1e6:.0f}, {cost / 1e6:.0f} billion"
-        )
-    print(marts.sql("SELECT route, term, estimate, standard_error, used, observations FROM satellites"))
+def _beside_what_happened(marts: duckdb.DuckDBPyConnection) -> None:
+    """The track record counts rescues too, so the figures for failures alone are worked out here."""
+    for period in _STARTS:
+        banks = marts.execute(_FAILURES, [period]).df()
+        print(f"{period}: {len(banks):,} banks, {banks['failed'].sum()} failures")
+        for name in ("score", "texas", "capital"):
+            known = banks.dropna(subset=name)
+            print(f"  {name}: {auc(known[name], known['failed'])}")
+        print(f"  score less texas: {auc_gain(banks['score'], banks['texas'], banks['failed'])}")
+    for sql in _RECORDS:
+        print(marts.sql(sql).df().round(4).to_string())
 
 
 def _beside_the_fed(marts: duckdb.DuckDBPyConnection) -> None:
@@ -74,25 +77,22 @@ def _beside_the_fed(marts: duckdb.DuckDBPyConnection) -> None:
 
 
 def main(data: Path) -> None:
-    history = data / "fed" / "2022-table_1a_historic_domestic.csv"
-    economy = pd.read_csv(history)
-    failures = pd.read_csv(data / "failures" / "bankfind_failures_1934_2025.csv")
     with tempfile.TemporaryDirectory() as folder:
-        workspace = Path(folder) / "us"
-        _aguante("init", workspace, "--jurisdiction", "us")
-        for path in (history, data / "forms" / "series.csv", *(data / "fdic").iterdir()):
-            shutil.copy(path, workspace / "inbox")
-        _aguante("run", "--workspace", workspace, "--only", "indicators", "--no-report")
-        for year in _STARTS:
-            followed = economy[economy["Date"].str[:4].astype(int).isin([year + 1, year + 2])]
-            names = {"Date": "quarter", "Unemployment rate": "unemployment_rate"}
-            names["House Price Index (Level)"] = "house_price_index"
-            path = followed[list(names)].rename(columns=names)
-            path["unemployment_rate"] /= 100
-            path.to_csv(scenario := Path(folder) / f"after-{year}.csv", index=False)
-            _beside_what_happened(_projected(workspace, scenario), year, failures)
+        workspace = create_workspace(Path(folder) / "us", "us")
+        history = [data / "fed" / "2022-table_1a_historic_domestic.csv", data / "forms" / "series.csv"]
+        for path in (*history, *(data / "fdic").iterdir(), *(data / "failures").iterdir()):
+            shutil.copy(path, workspace.inbox)
+        here = ("-w", workspace.root)
+        used = usage(AGUANTE, "backtest", "--from", "2006-03", "--to", "2010-12", *here)
+        print(f"Loading, and a backtest of 20 quarters: {used.seconds:.0f} s, {used.gigabytes:.2f} GB")
+        usage(AGUANTE, "run", "--only", "ranking", "--no-report", *here, with_memory=False)
+        with duckdb.connect(workspace.marts_file, read_only=True) as marts:
+            _beside_what_happened(marts)
         severe = data / "fed" / "2022-table_3a_supervisory_severely_adverse_domestic.csv"
-        _beside_the_fed(_projected(workspace, severe, "--quarters", 9))
+        output = Path(folder) / "fed"
+        usage(AGUANTE, "project", severe, "--output", output, "--quarters", "9", *here, with_memory=False)
+        with duckdb.connect(output / "marts.duckdb", read_only=True) as marts:
+            _beside_the_fed(marts)
 
 
 if __name__ == "__main__":

@@ -37,6 +37,17 @@ def quarters_of(short: Workspace, long: Workspace) -> Iterator[Ratio]:
     yield Ratio("Seconds to backfill those 80 quarters, once loaded", history.seconds, detail)
 
 
+def backtest(data: Path | None) -> Iterator[Ratio]:
+    with tempfile.TemporaryDirectory() as folder:
+        workspace = national.quarterly(Path(folder), 6000, 20)
+        days = pd.date_range("2020-06-15", periods=200, freq="7D")
+        events = pd.DataFrame({"bank": [f"OMBU{copy}" for copy in range(1, 201)], "date": days})
+        events.assign(kind="failure").to_csv(workspace.inbox / "events.csv", index=False)
+        used = usage(AGUANTE, "backtest", "--from", _EVER[0], "--to", _EVER[1], "-w", workspace.root)
+    work = "Memory to load and backtest 6,000 banks with every form, over 20 quarters, in GB"
+    yield Ratio(work, used.gigabytes, f"in {used.seconds:.0f} s", at_most=3)
+
+
 def ledger(data: Path | None) -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as folder:
         yield from ledger_of(*(national.ledger(Path(folder), 250, 900, count) for count in (12, 120)))

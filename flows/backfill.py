@@ -27,6 +27,14 @@ def backfill(
     return backfill_periods(Path(workspace), first, last, only, force, dask).as_state()
 
 
+def backfill_agenda(
+    planner: Planner, workspace: Workspace, first: str, last: str, models: set[str], force: bool = False
+) -> Agenda:
+    if not (periods := planner.calendar(first, last)):
+        raise no_filings(planner, workspace, f"{first} to {last}")
+    return Agenda(periods, planner.needed(dict.fromkeys(periods, models), force))
+
+
 def backfill_periods(
     root: Path, first: str, last: str, only: str | None, force: bool, dask: str | None
 ) -> RunOutcome:
@@ -34,12 +42,9 @@ def backfill_periods(
     first, last = checked_period(first), checked_period(last)
     workspace = Workspace.existing(root)
 
-    def choose(planner: Planner) -> Agenda:
-        if not (periods := planner.calendar(first, last)):
-            raise no_filings(planner, workspace, f"{first} to {last}")
-        return Agenda(periods, planner.needed(dict.fromkeys(periods, models), force))
-
-    outcome = run_stages(workspace, choose, dask=dask)
+    outcome = run_stages(
+        workspace, lambda planner: backfill_agenda(planner, workspace, first, last, models, force), dask=dask
+    )
     outcome.print_failures()
     periods = outcome.periods
     closed = f", {outcome.closed} closed" if outcome.closed else ""

@@ -18,9 +18,11 @@ from flows.commands.options import (
     Bank,
     Dates,
     Decimal,
+    First,
     Force,
     Format,
     Lang,
+    Last,
     Month,
     Only,
     OnlySheet,
@@ -28,6 +30,7 @@ from flows.commands.options import (
     ReadAs,
     Root,
     Series,
+    check_span,
     marts_of,
     reading_options,
     workspace_if_any,
@@ -225,8 +228,8 @@ def project(
 @app.command()
 def backfill(
     context: typer.Context,
-    first: Annotated[str, typer.Option("--from", metavar="YYYY-MM", help="The first period.")],
-    last: Annotated[str, typer.Option("--to", metavar="YYYY-MM", help="The last period.")],
+    first: First,
+    last: Last,
     address: Annotated[
         str | None, typer.Argument(metavar="[ADDRESS]", help="After --dask, a scheduler's address.")
     ] = None,
@@ -242,10 +245,26 @@ def backfill(
 
     if address and not dask:
         raise UsageError(f'"{address}" is not an option. A Dask scheduler goes after --dask.')
-    if checked_period(first) > checked_period(last):
-        raise UsageError(f"--from {first} is after --to {last}. Swap them.")
+    check_span(first, last)
     cluster = (address or "local") if dask else None
     raise typer.Exit(run_backfill(workspace_of(context, root), first, last, only, force, cluster))
+
+
+@app.command()
+def backtest(
+    context: typer.Context,
+    first: First,
+    last: Last,
+    root: Root = None,
+    horizon: Annotated[
+        int, typer.Option(metavar="MONTHS", min=1, max=120, help="How long after a period an event counts.")
+    ] = 24,
+) -> None:
+    """Set each period's results beside what followed, and publish the record."""
+    from flows.commands.backtest import backtest as run_backtest
+
+    check_span(first, last)
+    raise typer.Exit(run_backtest(workspace_of(context, root), first, last, horizon))
 
 
 @app.command()

@@ -21,6 +21,7 @@ class RunOutcome:
     has_rejections: bool
     failures: list[str] = field(default_factory=list)
     reports: list[Path] = field(default_factory=list)
+    backtest_run: str = ""
 
     @property
     def exit_status(self) -> int:

@@ -8,6 +8,7 @@ from flows.fan_out import fan_out, span_of
 from flows.outcome import RunOutcome
 from flows.runtime.calls import name_flow_run, run_task
 from schemas.settings.history import SettingsHistory, read_settings
+from tasks.backtest.task import compare
 from tasks.ingest.task import ingest
 from tasks.inputs.task import read_inputs
 from tasks.publish.marts import WhatIf
@@ -57,7 +58,9 @@ def run_stages(
             name_flow_run(span_of(agenda.periods))
             closed = len(planner.closed.intersection(agenda.periods))
             outcome = RunOutcome(agenda.periods, len(agenda.plans), closed, ingested.result())
-            record_start(connection, agenda.plans, settings_history, started_at)
+            record_start(
+                connection, {due.run_id: due.period for due in agenda.plans}, settings_history, started_at
+            )
             stored = []
             with fan_out(connection, planner.in_force.indexes, agenda.plans, planned, dask) as computed:
                 for plans, results, models in computed:
@@ -66,6 +69,11 @@ def run_stages(
                         run_task(store, span_of([done.period for done in plans]), *arguments, after=models)
                     )
                     outcome.failures += [f"{rows.model} in {rows.period}" for rows in results if rows.failed]
+
+            if agenda.horizon:
+                compared = (connection, planner.in_force, agenda.periods, agenda.horizon)
+                stored = [run_task(compare, *compared, after=stored or [planned])]
+                outcome.backtest_run = stored[0].result()
 
             published = run_task(
                 publish, connection, planner.in_force, workspace, what_if, after=stored or [planned]

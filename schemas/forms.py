@@ -71,6 +71,9 @@ SERIES_ROLES = (
     "deposit_insurance_fund",
 )
 
+ENDINGS = ("failure", "merger", "exit")  # the events after which a bank files no more
+EVENT_KINDS = ("failure", "rescue", "merger", "exit")
+
 
 def _currency() -> Any:
     return column(
@@ -318,19 +321,33 @@ class Scenarios(pa.DataFrameModel):
         unique = ("scenario", "period", "quarter", "variable")
 
 
+class Events(pa.DataFrameModel):
+    """One row something that befell a bank."""
+
+    bank: str = column("The bank's identifier; in a merger, that of the bank that is absorbed", cell="name")
+    date: pd.Timestamp = column("The day on which it happened", cell="date")
+    kind: str = column("failure, rescue, merger or exit", cell="term", isin=EVENT_KINDS)
+    cost: float = column("What it cost the deposit insurer or the state", nullable=True)
+
+    class Config:
+        name = "events"
+        unique = ("bank", "date")
+
+
 @dataclass(frozen=True)
 class Form:
     """A form, and how it is filed.
 
     A filing is one `subject`'s rows in a file, for one period if the form has periods. A filing that is
     not `replaced_whole` is corrected key by key. A form with a currency names its `amounts`, which add up
-    over currencies.
+    over currencies. A correction that leaves the column `kept_if_blank` empty does not erase it.
     """
 
     model: type[pa.DataFrameModel]
     replaced_whole: bool
     subject: str = "bank"
     amounts: tuple[str, ...] = ()
+    kept_if_blank: str | None = None
 
     @property
     def table(self) -> Table:
@@ -355,7 +372,11 @@ class Form:
     @property
     def sums(self) -> list[str]:
         """Its columns that are in the workspace's unit."""
-        return [name for name in self.table.column_names if name in (*self.amounts, "amount", "market_cap")]
+        return [
+            name
+            for name in self.table.column_names
+            if name in (*self.amounts, "amount", "market_cap", "cost")
+        ]
 
     @property
     def text_columns(self) -> list[str]:
@@ -408,6 +429,7 @@ FORMS = {
         Form(Shares, replaced_whole=False),
         Form(Series, replaced_whole=False, subject="series"),
         Form(Scenarios, replaced_whole=True, subject="scenario"),
+        Form(Events, replaced_whole=False, kept_if_blank="cost"),
     )
 }
 BANK_FORMS = tuple(name for name, form in FORMS.items() if form.bank_columns)

@@ -33,7 +33,9 @@ def test_the_manual_has_a_valid_sample_of_every_form(aguante, tmp_path):
         assert outcome.out.startswith(f"sample.csv: {form};")
 
 
-@pytest.mark.parametrize("package", ["solvency", "projection", "liquidity", "market", "macro", "fund"])
+@pytest.mark.parametrize(
+    "package", ["ranking", "solvency", "projection", "liquidity", "market", "macro", "fund"]
+)
 def test_each_packages_example_prints_what_the_manual_shows(package, capsys):
     page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     code, shown = re.search(

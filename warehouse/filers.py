@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from schemas.forms import FORMS, MONTHLY_FORMS
+from schemas.forms import BANK_FORMS, FORMS, MONTHLY_FORMS
 from warehouse.connection import Connection, in_periods, value
+from warehouse.in_force import form_sql
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,16 @@ def read_bulletins(connection: Connection, periods: Collection[str]) -> pd.DataF
 
 def read_spellings(connection: Connection) -> pd.DataFrame:
     return connection.execute("SELECT bank, spelling FROM bank_names ORDER BY ALL").df().astype("str")
+
+
+def read_unknown_events(connection: Connection) -> list[str]:
+    """The bank of each event, latest first, if it has neither filed anything else nor been listed."""
+    sql = f"""
+        SELECT bank FROM ({form_sql(FORMS["events"])})
+        ANTI JOIN (FROM live_filings WHERE form IN {BANK_FORMS} AND form <> 'events') ON owner = bank
+        ORDER BY date DESC, bank
+    """
+    return [bank for (bank,) in connection.execute(sql).fetchall()]
 
 
 def read_patches(connection: Connection, periods: Collection[str]) -> pd.DataFrame:

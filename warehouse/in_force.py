@@ -134,6 +134,11 @@ def form_sql(form: Form, where: str = "true") -> str:
     is_latest = f"row_number() OVER ({latest_first}) = 1"
     if not form.has_currency:
         rows = _at_period_ends(_rows_sql(form, where)) if form.name == "series" else _rows_sql(form, where)
+        if kept := form.kept_if_blank:
+            known = f"{latest_first} ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING"
+            rows = (
+                f"SELECT * REPLACE (first_value({kept} IGNORE NULLS) OVER ({known}) AS {kept}) FROM ({rows})"
+            )
         return f"SELECT * FROM ({rows}) QUALIFY {is_latest}"
     # A whole figure replaces every earlier row, and is replaced by any; a part replaces its own currency.
     # That is slower to tell, so only the banks that have ever filed a part are asked.

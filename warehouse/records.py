@@ -3,6 +3,7 @@
 import pandas as pd
 
 from schemas.forms import MONTHLY_FORMS
+from warehouse.backtests import LATEST_BACKTESTS
 from warehouse.connection import Connection
 from warehouse.in_force import WarehouseVersion, retracted_sql, standing_loads_sql, withdrawn_sql
 from warehouse.results import LATEST_MODEL_RUNS
@@ -76,6 +77,7 @@ FINDINGS_SQL = f"""
     of_models AS (
         SELECT * FROM findings SEMI JOIN ({LATEST_MODEL_RUNS}) USING (run_id, period, model)
         QUALIFY row_number() OVER (PARTITION BY period, message ORDER BY model DESC, position) = 1
+        UNION ALL FROM findings SEMI JOIN ({LATEST_BACKTESTS}) USING (run_id, period)
     )
     SELECT severity, message, file, sheet, "row", column_name, bank, period, model, run_id, file_id,
            message_key, message_values
@@ -147,6 +149,6 @@ def read_findings(connection: Connection, severity: str) -> pd.DataFrame:
 
 def read_state(connection: Connection) -> str:
     """Differs whenever anything has been stored, or the format has changed."""
-    tables = ("loads", "retractions", "model_runs", "closures", "findings", "format_versions")
+    tables = ("loads", "retractions", "model_runs", "closures", "findings", "backtests", "format_versions")
     counts = ", ".join(f"(SELECT count(*) FROM {table})" for table in tables)
     return repr(connection.execute(f"SELECT {counts}").fetchall())

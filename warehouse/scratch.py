@@ -47,7 +47,7 @@ def put_back(copy: Workspace, workspace: Workspace) -> None:
 
 def forget_runs(copy: Connection) -> None:
     """Leaves the filings alone in force."""
-    for table in ("model_runs", "runs", "run_files", "revisions", "closures"):
+    for table in ("model_runs", "runs", "run_files", "revisions", "closures", "backtests"):
         copy.execute(f"DELETE FROM {table}")
 
 

@@ -6,7 +6,7 @@ from schemas.errors import DONE, DONE_IN_PART, AguanteError, UsageError
 from schemas.settings.history import read_settings
 from tasks.ingest.outcomes import has_news
 from tasks.inputs.in_force import InForce, read_in_force
-from tasks.models.catalogue import result_tables
+from tasks.models.catalogue import stored_tables
 from tasks.publish.marts import publish_marts
 from tasks.publish.share import shared
 from tasks.report.outdated import is_outdated
@@ -52,7 +52,7 @@ def _record_and_publish(
     reason: str | None = None,
 ) -> bool:
     """Whether analysts can see it. It is recorded only once the marts that show it are on the disk."""
-    create_result_tables(connection, result_tables())
+    create_result_tables(connection, stored_tables())
     is_recorded = False
     try:
         with next_marts(connection, workspace) as draft:

@@ -1,4 +1,4 @@
-"""`demo`: a workspace with a simulated banking system, run for its last half-year."""
+"""`demo`: a workspace with a simulated banking system, backtested and run for its last months."""
 
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from tasks.text.console import print_result, working
 from warehouse.temporary import clear_abandoned
 from warehouse.workspace import Workspace
 
-_HISTORY = shift(LAST_PERIOD, -5), shift(LAST_PERIOD, -1)
+_HISTORY = shift(LAST_PERIOD, -9), shift(LAST_PERIOD, -1), 6
 
 
 def run_demo(root: Path) -> int:

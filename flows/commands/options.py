@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from schemas.errors import UsageError
+from schemas.periods import checked_period
 
 if TYPE_CHECKING:
     from tasks.read.sheet import Options
@@ -52,6 +53,8 @@ Root = Annotated[
 Period = Annotated[str | None, typer.Option(metavar="YYYY-MM", help="By default, the latest with bank data.")]
 Month = Annotated[str, typer.Argument(metavar="YYYY-MM", help="The period.")]
 Only = Annotated[str | None, typer.Option(metavar="MODEL,...", help="Run only these models.")]
+First = Annotated[str, typer.Option("--from", metavar="YYYY-MM", help="The first period.")]
+Last = Annotated[str, typer.Option("--to", metavar="YYYY-MM", help="The last period.")]
 Force = Annotated[bool, typer.Option("--force", help="Also run the models that are up to date.")]
 Bank = Annotated[
     str | None,
@@ -118,3 +121,8 @@ def reading_options(
         form and form.value,
         patch or None,
     )
+
+
+def check_span(first: str, last: str) -> None:
+    if checked_period(first) > checked_period(last):
+        raise UsageError(f"--from {first} is after --to {last}. Swap them.")

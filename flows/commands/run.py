@@ -33,9 +33,9 @@ def run(
     only: str | None,
     force: bool,
     report: bool,
-    history: tuple[str, str] | None = None,
+    history: tuple[str, str, int] | None = None,
 ) -> int:
-    """`history` is the first and last of some periods to backfill beforehand."""
+    """`history` is the first and last of some periods to backtest beforehand, and the horizon."""
     with orchestrator() as wait_for_server:
         from schemas.settings.history import read_settings
         from tasks.models.catalogue import chosen_models
@@ -44,13 +44,13 @@ def run(
         settings_history = read_settings(workspace.settings_file)
         with working("Starting Prefect"):
             load_prefect()
-            from flows.backfill import backfill
+            from flows.backtest import backtest
             from flows.commands.summary import show_headlines
             from flows.monthly import monthly
 
             wait_for_server(*_soon_needed(models, report))
         if history:
-            backfill(str(workspace.root), *history)
+            backtest(str(workspace.root), *history, report=False)
         outcome = outcome_of(monthly, str(workspace.root), period, only, force, report)
     show_headlines(
         workspace,

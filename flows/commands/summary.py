@@ -1,15 +1,18 @@
 """The short table shown after a run, read back from the published marts."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
 import pandas as pd
 
+from schemas.marts.ranking import TIERS
 from schemas.names import counted, listing
 from schemas.tables import table_of
 from tasks.models.base.headlines import Headline
 from tasks.models.catalogue import MODELS
+from tasks.models.ranking.reasons import most_urgent_first
 from tasks.publish.absences import coverage_gap, filers_among, notices_among
 from tasks.store.differences import largest_first
 from tasks.text.bank_labels import BankLabels
@@ -24,6 +27,7 @@ _MOST_GAPS = 30
 _MOST_WARNINGS = 5
 _MOST_WATCHED = 10
 _MOST_DIFFERENCES = 15
+_WIDTH = 100
 _ENGLISH = Language("en")
 
 
@@ -34,6 +38,7 @@ def show_headlines(
     names = {table_of(headline.mart).name for headline in headlines} | {
         "model_status",
         "findings",
+        "ranking",
         "watchlist",
     }
     marts = read_marts(workspace.marts_file, sorted(names), period)
@@ -61,6 +66,8 @@ def show_headlines(
         )
     for notice in notices_among(marts["findings"])["message"]:
         print_result(notice)
+    if "ranking" in models:
+        _show_ranking(marts["ranking"], labels)
     if rows:
         header = ["", *(f"{name} " for _, name in aggregates), "weakest ", "bank"]
         print_table(header, rows, right=range(1, len(header) - 1))
@@ -85,6 +92,25 @@ def show_differences(what_if: Workspace) -> None:
     labels = BankLabels(read_marts(what_if.marts_file, ["banks"])["banks"])
     print_answer(Answer.of(shown.assign(entity=labels.of(shown["entity"]))))
     print_result(f'All of them: aguante query {what_if.as_option} "SELECT * FROM differences"')
+
+
+def _show_ranking(ranking: pd.DataFrame, labels: BankLabels) -> None:
+    if ranking.empty:
+        return
+    tiers = ranking["tier"].value_counts()
+    urgent = most_urgent_first(ranking[ranking["tier"] != "clear"])
+    print_result()
+    print_result("Ranking: " + ", ".join(f"{tiers.get(tier, 0):,} {tier}" for tier in TIERS))
+    for row in urgent.head(_MOST_WATCHED).itertuples():
+        place = "no rank" if pd.isna(row.rank) else f"rank {row.rank:,.0f}"
+        place += "*" if row.basis == "estimated" else ""
+        place += "" if pd.isna(row.previous_rank) else f", was {row.previous_rank:,.0f}"
+        print_result(f"  {labels(row.entity)}: {row.tier}, {place}")
+        for line in textwrap.wrap(row.reasons, _WIDTH):
+            print_result(f"    {line}")
+    if (more := len(urgent) - _MOST_WATCHED) > 0:
+        print_result(f'  and {more:,} more: aguante query "SELECT entity, tier, rank, reasons FROM ranking"')
+    print_result()
 
 
 def _show_watchlist(signals: pd.DataFrame, labels: BankLabels) -> None:

@@ -13,7 +13,7 @@ class Runs(pa.DataFrameModel):
     """One row a run of one period. A backfill has one for each period that it computes."""
 
     run_id: str = column("The run's identifier")
-    period: str = column("The period that it ran", nullable=True)
+    period: str = column("The period that it ran; NULL for a backtest's own run", nullable=True)
     started_at: pd.Timestamp = column("When it started, UTC", sql_type="TIMESTAMP")
     finished_at: pd.Timestamp = column("When it finished, UTC", nullable=True, sql_type="TIMESTAMP")
     status: str = column("done; partial if a filing was rejected or a model failed; failed; interrupted")

@@ -8,8 +8,8 @@ class Watchlist(EntityResult):
     """One row a bank and signal. One whose basis is estimated is no breach of regulation."""
 
     signal: str = column(
-        "A key of [watchlist], or negative_capital, solvency, no_stressed_ratio, price_stopped, backtest, "
-        "fund, contagion or missing_filing"
+        "A key of [watchlist], or capital, negative_capital, solvency, no_stressed_ratio, price_stopped, "
+        "backtest, fund, contagion or missing_filing"
     )
     detail: str = column("The scenario, method, trigger or currency; else empty")
     value: float = column(
@@ -18,8 +18,8 @@ class Watchlist(EntityResult):
         nullable=True,
     )
     threshold: float = column(
-        "What it is held to. For solvency, the minimum; backtest, where red starts; fund, the need of last "
-        "resort",
+        "What it is held to. For capital and solvency, the minimum; backtest, where red starts; fund, "
+        "the need of last resort",
         nullable=True,
     )
 

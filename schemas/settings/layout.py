@@ -92,6 +92,7 @@ class Table(Section):
     ratio: Places
     series: Places
     scenario: Places
+    event: Places
     currency: Places
     amount: Pattern | None = None
     only: dict[Pattern, Pattern] = Field(default_factory=dict)
@@ -116,7 +117,9 @@ class Table(Section):
             raise ValueError("give header, some cells of its header row; or columns, if it has no such row")
         if sum(map(bool, (self.account, self.ratio, self.series))) > 1:
             raise ValueError("give only one of account, ratio and series. A second table can read the others")
-        if not self.line and (self.period or self.amount or self.has or self.currency):
+        if self.event and (self.line or not (self.bank and self.period)):
+            raise ValueError("a list of events takes bank and period, and no account, ratio or series")
+        if not (self.line or self.event) and (self.period or self.amount or self.has or self.currency):
             raise ValueError('account is missing. Say where each figure\'s label is, as in account = "down"')
         if self.scenario and not self.series:
             raise ValueError("scenario says which paths are a scenario's, so give series too")

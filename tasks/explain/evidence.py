@@ -22,7 +22,7 @@ from tasks.inputs.indexes import CACHED_FORMS
 from tasks.models.base.declaration import Model
 from tasks.models.base.model_log import Outcome
 from tasks.stress.jobs import ModelJob, jobs_of
-from tasks.stress.runner import run_model
+from tasks.stress.runner import outcomes_of
 from tasks.text.parameters import in_use
 from warehouse.connection import Connection
 from warehouse.results import read_results
@@ -49,11 +49,7 @@ def evidence_of(connection: Connection, model: Model[Any], period: str, bank: st
     run = read_run(connection, run_id)
     in_force = read_in_force(connection, settings_history_of(run.document), run.warehouse_version)
     jobs = jobs_of(period, in_force, [model.name])
-    outcomes = dict[str, Outcome]()
-    for job in jobs:
-        outcomes[job.model.name] = run_model(
-            job, in_force.indexes.narrowed(job.selections), run_id, outcomes
-        )[1]
+    outcomes = outcomes_of(jobs, in_force.indexes, run_id)
     stored = {
         table.name: _own(table, read_results(connection, table, model.name, [period]), bank)
         for table in (table_of(mart) for mart in model.writes if not issubclass(mart, SystemResult))

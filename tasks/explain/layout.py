@@ -93,6 +93,7 @@ def _listed(rows: pd.DataFrame, say: Language) -> Answer:
 def _steps(tables: Mapping[str, pd.DataFrame], say: Language) -> Iterator[Answer | str]:
     for name, rows in tables.items():
         yield say.name("table", name)
+        rows = rows.drop(columns=rows.filter(regex="^reasons").columns)  # the heading has them in words
         answer = Answer.of(_worded(rows, say).dropna(axis="columns", how="all"))
         meanings = [say.meaning(column, name) for column in answer.columns]
         if len(rows) <= _MOST_ACROSS:

@@ -249,6 +249,9 @@ def _dropped(form: Form, lost: pd.DataFrame) -> list[Finding]:
 
 def _changed(filed: Filed, pairs: pd.DataFrame, standing: Standing) -> list[Finding]:
     form = filed.form
+    if kept := form.kept_if_blank:
+        figure = pairs[kept].fillna(pairs[f"{kept}_old"])
+        pairs = pairs.assign(**{kept: figure, f"{kept}_old": pairs[f"{kept}_old"].fillna(figure)})
     differs = pd.DataFrame({name: _differs(pairs[f"{name}_old"], pairs[name]) for name in _figures(form)})
     changed = pairs.assign(column=differs.idxmax(axis=1))[differs.any(axis=1)] if len(pairs) else pairs
     findings = []

@@ -9,6 +9,7 @@ from schemas.names import counted, listing
 from schemas.settings.history import SettingsHistory
 from tasks.ingest.arrivals import Arrival, find_arrivals
 from tasks.ingest.checking import FileOutcome
+from tasks.ingest.events import unknown_events
 from tasks.ingest.load import Ingestion
 from tasks.ingest.lots import load_all
 from tasks.text.console import print_notice, print_result, progress
@@ -61,7 +62,10 @@ def load_files(
     if checksums.met.keys() - checksums.known.keys():
         others = {} if is_whole_inbox else checksums.known
         store_checksums(ingestion.connection, {**others, **checksums.met})
-    return _with_unconverted(ingestion, outcomes, on_output)
+    outcomes = _with_unconverted(ingestion, outcomes, on_output)
+    if any("events" in (outcome.forms or ()) for outcome in outcomes):
+        _tell_findings(FileOutcome("", findings=unknown_events(ingestion.connection)))
+    return outcomes
 
 
 def _with_unconverted(

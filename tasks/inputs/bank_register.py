@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from aguante.arrays import Flags
+from schemas.forms import ENDINGS
 from schemas.names import name_key
 from schemas.periods import latest_due, month_number, period_of, shift
 from schemas.settings.history import SettingsHistory
@@ -38,11 +40,12 @@ class _Era:
 
 @dataclass(frozen=True)
 class BankRegister:
-    """`listed` is the `banks` form in force. `filers` and `bulletins` are as `Attendance` takes them."""
+    """`listed` and `events` are forms in force. `filers` and `bulletins` are as `Attendance` takes them."""
 
     listed: pd.DataFrame
     filers: pd.DataFrame
     bulletins: pd.DataFrame
+    events: pd.DataFrame
     spellings: pd.DataFrame
     settings_history: SettingsHistory
 
@@ -211,6 +214,15 @@ class BankRegister:
         silent -= {groups.get(bank) for bank in filed} if silent else set()
         return {bank for bank in missing if groups.get(bank) in silent}
 
+    @cached_property
+    def _endings(self) -> pd.DataFrame:
+        return self.events[self.events["kind"].isin(ENDINGS)]
+
+    def _ended_by_event(self, month: int, standing: Standing) -> Flags:
+        """By filer, whether it has failed, merged or left by this month, and has not filed since."""
+        ended = self._endings[self._endings["month"] <= month].groupby("bank")["month"].max()
+        return ended.reindex(self._attendance.banks).to_numpy(float) >= standing.last
+
     def rosters(self, period: str) -> Rosters:
         settings = self.settings_history.at(period).settings
         month = month_number(period)
@@ -220,6 +232,7 @@ class BankRegister:
         outside = {name_key(group) for group in settings.outside_system}
         left_out = {group for group in set(groups.values()) if name_key(group) in outside}
         ended = {bank for bank, until in self._era(period).ends.items() if until < period}
+        ended |= self._those(self._ended_by_event(month, standing))
         ended |= self._those((standing.dropped < month) & ~standing.has_statements)
         expected = self._those(standing.is_expected) - ended
         missing = self._those(standing.is_missing) - ended
@@ -261,11 +274,14 @@ class BankRegister:
             current, current if listed <= banks else replace(current, members=members(banks | listed))
         )
 
-    def _dropped_for_good(self) -> pd.Series:
-        """The last period of each bank that a bulletin has dropped, and that has not come back."""
+    def _gone_for_good(self) -> pd.Series:
+        """The last period of each bank that an event or a bulletin has ended, and that has not come back."""
         standing = self._standing(shift(max(self.periods(), default="2000-01"), 1))
-        is_gone = standing.dropped < NEVER
-        return pd.Series(map(period_of, standing.last[is_gone]), self._attendance.banks[is_gone], "str")
+        is_gone = (standing.dropped < NEVER) | self._ended_by_event(NEVER, standing)
+        ends = self._endings.groupby("bank")["month"].max() - 1  # for a bank that is only listed
+        last = pd.Series(standing.last[is_gone], self._attendance.banks[is_gone])
+        last = pd.concat([last, ends[self._attendance.banks.get_indexer(ends.index) < 0]])
+        return pd.Series(map(period_of, last.tolist()), last.index, "str")
 
     def bank_list(self) -> pd.DataFrame:
         """The `banks` mart. A bank that a bulletin shows by its name has that name."""
@@ -273,7 +289,7 @@ class BankRegister:
         rows = self.attributes().reindex(banks)
         named = [bank for bank in self._attendance.in_bulletins if not is_code(bank)]
         rows["name"] = rows["name"].fillna(pd.Series(named, named, "str"))
-        rows["until"] = rows["until"].fillna(self._dropped_for_good())
+        rows["until"] = rows["until"].fillna(self._gone_for_good())
         rows["frequency"] = rows["frequency"].fillna(self.settings_history.latest.frequency)
         declared = self.listed.assign(spelling=self.listed["aliases"].str.split("|")).explode("spelling")
         others = pd.concat([self.spellings, declared[["bank", "spelling"]].dropna().astype("str")])

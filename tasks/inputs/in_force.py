@@ -31,7 +31,7 @@ from warehouse.filers import MergedFiling, read_spellings
 from warehouse.in_force import WarehouseVersion, read_form, resolve_names
 from warehouse.stamps import read_stamps
 
-_DATED_FORMS = ("prices", "shares", "series", "scenarios")
+_DATED_FORMS = ("prices", "shares", "series", "scenarios", "events")
 _MOST_ROSTERS = 200_000  # members, in all the rosters that are held at once
 
 
@@ -123,6 +123,7 @@ def read_in_force(
         read_form(connection, FORMS["banks"]),
         pd.concat([filers, _quoted(dated["prices"])], ignore_index=True),
         bulletins,
+        dated["events"].plain_rows(),
         read_spellings(connection),
         settings_history,
     )

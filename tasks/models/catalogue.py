@@ -5,6 +5,7 @@ from graphlib import TopologicalSorter
 from typing import Any
 
 from schemas.errors import UsageError
+from schemas.marts.backtest import BACKTEST_MARTS
 from schemas.marts.base import ModelStatus
 from schemas.marts.watchlist import Watchlist
 from schemas.names import suggestion
@@ -22,10 +23,12 @@ from tasks.models.macro.model import MACRO
 from tasks.models.market_var.model import MARKET_VAR
 from tasks.models.nsfr.model import NSFR
 from tasks.models.projection.model import PROJECTION
+from tasks.models.ranking.model import RANKING
 from tasks.models.resistance.model import RESISTANCE
 from tasks.models.solvency.model import SOLVENCY
 
 MODELS: tuple[Model[Any], ...] = (
+    RANKING,
     INDICATORS,
     SOLVENCY,
     PROJECTION,
@@ -71,3 +74,8 @@ def result_tables() -> list[Table]:
         table_of(ModelStatus),
         table_of(Watchlist),
     ]
+
+
+def stored_tables() -> list[Table]:
+    """With the backtest's."""
+    return [*result_tables(), *map(table_of, BACKTEST_MARTS)]

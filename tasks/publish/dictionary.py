@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Iterator
 
-from schemas.marts.base import EntityResult, ModelStatus
+from schemas.marts.backtest import BACKTEST_MARTS
+from schemas.marts.base import EntityResult, ModelStatus, Result
 from schemas.marts.records import RECORDS, Differences, Provenance
 from schemas.marts.watchlist import Watchlist
 from schemas.settings.history import settings_history_of
@@ -42,6 +43,10 @@ def _lines() -> Iterator[str]:
     yield from _columns(shared)
     for mart in (*(mart for model in MODELS for mart in model.writes), Watchlist, ModelStatus):
         yield from _section(table_of(mart), shared.column_names)
+    yield "## The backtest\n"
+    yield "`aguante backtest` fills these. In each, `period` is the one that it starts from.\n"
+    for mart in BACKTEST_MARTS:
+        yield from _section(table_of(mart), table_of(Result).column_names)
     yield "## Records\n"
     for record in (*RECORDS, Differences):
         yield from _section(table_of(record))

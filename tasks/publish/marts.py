@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 
 import pandas as pd
@@ -10,7 +11,9 @@ from aguante import __version__
 from schemas.digests import digest
 from schemas.errors import AguanteError
 from schemas.forms import FORMS, MONTHLY_FORMS
+from schemas.marts.backtest import BACKTEST_MARTS
 from schemas.marts.base import ModelStatus
+from schemas.marts.ranking import Ranking
 from schemas.marts.records import RECORDS, Differences, Filings, Findings, Revisions, RunFiles, form_mart
 from schemas.marts.watchlist import Watchlist
 from schemas.settings.history import SettingsHistory
@@ -21,11 +24,13 @@ from tasks.publish.record_marts import findings_in_force, records_of
 from tasks.store.differences import differences, headline_figures
 from tasks.stress.audit import audit_frame
 from tasks.stress.watchlist import WATCHLIST
+from warehouse.backtests import read_backtest_stamps, record_sql
 from warehouse.closed_forms import closed_banks, keep_period, not_yet_kept, published_form_sql
 from warehouse.closures import closed_periods
 from warehouse.connection import Connection, now
 from warehouse.currencies import resolve_currencies
 from warehouse.in_force import resolve_names
+from warehouse.previous_ranks import PERIODS_BACK, ranking_sql
 from warehouse.publish import WHOLE, Mart, publish
 from warehouse.query import ask
 from warehouse.records import FINDINGS_SQL, RUN_FILES_SQL, filings_mart_sql, read_listing_stamps, read_state
@@ -84,7 +89,7 @@ def publish_marts(
     }
     _keep_closed_periods(connection, in_force)
     records = records_of(connection, in_force) | {"publication": pd.DataFrame([publication])}
-    records["findings"] = findings_in_force(in_force, records["banks"], read_stored(connection))
+    records["findings"] = findings_in_force(connection, in_force, records["banks"], read_stored(connection))
     former = closed_banks(connection)
     if len(former := former[~former["bank"].isin(records["banks"]["bank"])]):
         records["banks"] = pd.concat([records["banks"], former], ignore_index=True)
@@ -102,11 +107,26 @@ def _results(connection: Connection) -> Iterator[Mart]:
     owners = [*((mart, model.name) for model in MODELS for mart in model.writes), (Watchlist, WATCHLIST)]
     for mart, model in owners:
         runs = {period: models[model].run_id for period, models in stored.items() if model in models}
-        yield Mart(table_of(mart), partial(sorted_results_sql, table_of(mart), model), stamps=runs)
+        if mart is Ranking:
+            yield Mart(table_of(mart), ranking_sql, stamps=_with_earlier(runs, closed_periods(connection)))
+        else:
+            yield Mart(table_of(mart), partial(sorted_results_sql, table_of(mart), model), stamps=runs)
+    backtests = read_backtest_stamps(connection)
+    for table in map(table_of, BACKTEST_MARTS):
+        yield Mart(table, partial(record_sql, table), stamps=backtests)
     every_run = {period: digest([repr(models)]) for period, models in stored.items()}
     yield Mart(
         table_of(ModelStatus), partial(sorted_results_sql, table_of(ModelStatus), None), stamps=every_run
     )
+
+
+def _with_earlier(runs: Mapping[str, str], closed: Mapping[str, datetime]) -> dict[str, str]:
+    """The ranking's stamps: its rows also have the previous ranks. `runs` are in order of their periods."""
+    every = list(runs.values())
+    return {
+        period: digest([*every[max(at - PERIODS_BACK, 0) : at + 1], str(closed.get(period))])
+        for at, period in enumerate(runs)
+    }
 
 
 def _records(connection: Connection, in_force: InForce, frames: Mapping[str, pd.DataFrame]) -> Iterator[Mart]:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from schemas.marts.records import Findings
 from schemas.tables import table_of
+from tasks.ingest.events import unknown_events
 from tasks.inputs.in_force import InForce
 from tasks.publish.absences import absences, absent_from, undeclared_quarters
 from tasks.publish.doubts import doubts
@@ -22,10 +23,17 @@ def records_of(connection: Connection, in_force: InForce) -> dict[str, pd.DataFr
     return read_records(connection) | {"periods": periods, "banks": in_force.register.bank_list()}
 
 
-def findings_in_force(in_force: InForce, banks: pd.DataFrame, periods: Iterable[str]) -> pd.DataFrame:
+def findings_in_force(
+    connection: Connection, in_force: InForce, banks: pd.DataFrame, periods: Iterable[str]
+) -> pd.DataFrame:
     """Those that no load or model stores, since a later filing may end them. `periods` have been run."""
     labels = BankLabels(banks)
-    findings = [*in_force.findings, *doubts(in_force), *undeclared_quarters(in_force)]
+    findings = [
+        *in_force.findings,
+        *doubts(in_force),
+        *undeclared_quarters(in_force),
+        *unknown_events(connection),
+    ]
     for period in periods:
         findings += absences(absent_from(in_force, period), labels)
     rows = findings_frame(findings).assign(model=None, run_id=None, file_id=None)

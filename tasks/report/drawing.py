@@ -203,6 +203,19 @@ def stacked(
     return axes.figure
 
 
+def shaded(shares: pd.DataFrame) -> Figure:
+    """A grid of shares from 0 to 1, each written in hundredths. Only the upper half is shaded."""
+    axes: Axes = new_figure(1.5 + 0.19 * max(len(shares), 4)).subplots()
+    axes.pcolormesh(shares, cmap="Oranges", vmin=0.5, vmax=1.35, edgecolors="white", linewidth=0.5)
+    for (row, column), share in np.ndenumerate(shares.to_numpy()):
+        if not np.isnan(share):
+            axes.text(column + 0.5, row + 0.5, f"{100 * share:.0f}", ha="center", va="center", fontsize=7.5)
+    axes.set_yticks(np.arange(len(shares)) + 0.5, [short(label) for label in shares.index])
+    axes.set_xticks(np.arange(shares.shape[1]) + 0.5, shares.columns, rotation=35, ha="right")
+    axes.invert_yaxis()
+    return axes.figure
+
+
 def waterfall(steps: pd.Series, say: Language) -> Figure:
     """From one ratio to another, which are the first and the last of `steps`."""
     axes = _rows(list(steps.index), say, "percent", "")

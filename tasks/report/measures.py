@@ -127,8 +127,10 @@ class Measure:
 
     @cached_property
     def flagged(self) -> set[str]:
-        """The banks that this figure puts on the watchlist."""
-        names = [signal.name for signal in BY_NAME[self.model].signals if signal.is_same_as(self.headline)]
+        """The banks that this figure, or another in its row, puts on the watchlist."""
+        names = [
+            signal.name for signal in BY_NAME[self.model].signals if signal.shares_rows_with(self.headline)
+        ]
         rows = self.report.marts["watchlist"]
         is_fired = rows["signal"].isin(names) & (rows["detail"] == "".join(map(str, self.case)))
         return set(rows.loc[is_fired, "entity"])

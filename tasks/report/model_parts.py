@@ -1,6 +1,5 @@
 """What each model adds to the report, from the `charts.py` in its folder. Nothing else imports those."""
 
-from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
@@ -9,17 +8,7 @@ from schemas.tables import table_of
 from tasks.models.catalogue import BY_NAME, MODELS
 from tasks.report.drawing import Chart
 from tasks.report.published import Published
-
-
-@dataclass(frozen=True)
-class Listing:
-    """A table under a model's charts. Its `columns` are keys of words, and are figures from `numeric` on."""
-
-    title: str
-    note: str
-    columns: list[str]
-    rows: list[list[str]]
-    numeric: int
+from tasks.text.listing import Listing
 
 
 def charts_of(model: str, report: Published) -> list[Chart]:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tasks.report import appendix, notices
+from tasks.report.attention import Attention
 from tasks.report.drawing import Chart, house_style
 from tasks.report.measures import Measure, every_case, worst_cases
 from tasks.report.model_parts import (
-    Listing,
     charts_of,
     listings_of,
     marts_over_time,
@@ -18,8 +18,10 @@ from tasks.report.model_parts import (
 )
 from tasks.report.published import Published, banks_of
 from tasks.report.selection import MOST_ROWS
+from tasks.report.track_record import record_section
 from tasks.text.export import printable
 from tasks.text.language import Language
+from tasks.text.listing import Listing
 from warehouse.drafts import drafting
 from warehouse.workspace import Workspace
 
@@ -54,9 +56,12 @@ def rendered(report: Published) -> str:
     names = report.marts["banks"].set_index("bank")["name"].dropna().to_dict()
     covered = status[(status["status"] == "ok") & (status["level"] != "bank")]
     aggregates = covered.sort_values(["level", "entity"], ascending=[False, True])
+    attention = Attention(report)
+    places = {bank: at for at, bank in enumerate(attention.rows)}
     banks = sorted(
         groups,
         key=lambda bank: (
+            places.get(bank, len(places)),
             -len(signals.get(bank, ())),
             -sum(measure.shades.get(bank, 0) for measure in measures),
             bank,
@@ -64,6 +69,7 @@ def rendered(report: Published) -> str:
     )
     with house_style():
         sections = list(_sections(report, every))
+        record = record_section(report)
     environment = Environment(
         loader=PackageLoader("tasks.report"),
         autoescape=True,
@@ -78,6 +84,8 @@ def rendered(report: Published) -> str:
         what_if=report.marts["publication"]["what_if"].fillna("").iloc[0],
         measures=measures,
         sections=sections,
+        attention=attention,
+        record=record,
         aggregates=list(dict.fromkeys(zip(aggregates["level"], aggregates["entity"], strict=True)))[
             :_MOST_AGGREGATES
         ],

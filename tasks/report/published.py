@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from schemas.marts.backtest import BACKTEST_MARTS
 from schemas.marts.base import Result
 from schemas.marts.records import Filings, Findings, Periods, Revisions, Runs
 from schemas.periods import MONTHS_BETWEEN, shift
@@ -25,12 +26,16 @@ HISTORY_MONTHS = 36
 
 @dataclass(frozen=True)
 class Published:
-    """`history` has the marts that are followed over time, and `marts` the period's own rows of all."""
+    """`history` has the marts that are followed over time, and `marts` the period's own rows of all.
+
+    `records` are the backtest's marts, whole.
+    """
 
     period: str
     say: Language
     marts: dict[str, pd.DataFrame]
     history: dict[str, pd.DataFrame]
+    records: dict[str, pd.DataFrame]
 
     @classmethod
     def read(
@@ -44,7 +49,7 @@ class Published:
         """`over_time` has the columns to leave out of each history. No bank is read of the `pooled`."""
         of_pools = set(map(table_of, pooled))
 
-        def of_periods(table: Table, first: str, without: Sequence[str] = ()) -> pd.DataFrame:
+        def of_periods(table: Table, first: str | None, without: Sequence[str] = ()) -> pd.DataFrame:
             """With every column declared, although marts from an earlier release may lack some."""
             rows = read(table.name, first, period, table in of_pools, without)
             return rows.reindex(columns=[name for name in table.column_names if name not in without])
@@ -55,6 +60,7 @@ class Published:
             marts |= {
                 name: read(name) for name in ("publication", "banks", "files", "run_files", "differences")
             }
+            records = {table.name: of_periods(table, None) for table in map(table_of, BACKTEST_MARTS)}
             first = shift(period, 1 - HISTORY_MONTHS)
             history = {
                 table_of(mart).name: of_periods(table_of(mart), first, unread)
@@ -62,7 +68,7 @@ class Published:
             }
         if marts["periods"][["closed", "stale"]].all(axis=None):  # the others tell of later filings
             marts["findings"] = marts["findings"].dropna(subset="run_id")
-        return cls(period, say, marts, history)
+        return cls(period, say, marts, history, records)
 
     @cached_property
     def run(self) -> pd.Series:

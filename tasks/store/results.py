@@ -1,7 +1,7 @@
 """Recording runs, and storing all that a period's run leaves in one transaction."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 import pandas as pd
@@ -19,15 +19,19 @@ from warehouse.runs import finish_runs, start_runs
 
 def record_start(
     connection: Connection,
-    plans: Sequence[PeriodPlan],
+    periods: Mapping[str, str | None],
     settings_history: SettingsHistory,
     started_at: datetime,
 ) -> None:
+    """`periods` has each run's, by its identifier. A backtest has none, and records the latest settings."""
     settings = {
         dated_settings.start: dated_settings.settings.model_dump_json()
         for dated_settings in settings_history.dated
     }
-    rows = [(plan.run_id, plan.period, settings[settings_history.at(plan.period).start]) for plan in plans]
+    rows = [
+        (run, period, settings[settings_history.at(period or "9999-12").start])
+        for run, period in periods.items()
+    ]
     runs = pd.DataFrame(rows, columns=["run_id", "period", "settings"])
     start_runs(
         connection,

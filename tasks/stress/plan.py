@@ -33,11 +33,15 @@ class PeriodPlan:
 
 @dataclass(frozen=True)
 class Agenda:
-    """What a flow has chosen: the `periods` asked for, the `plans` to compute, and the periods to report."""
+    """What a flow has chosen: the `periods` asked for, the `plans` to compute, and the periods to report.
+
+    With a `horizon`, in months, the periods are then set beside what followed them.
+    """
 
     periods: list[str]
     plans: list[PeriodPlan]
     reported: list[str] = field(default_factory=list)
+    horizon: int | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Running one model for one period, so that no bank's failure stops the others."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from schemas.marts.base import ModelStatus
 from schemas.messages import Message
 from schemas.tables import table_of
 from tasks.inputs.form_index import FormIndexes
+from tasks.inputs.indexes import Indexes
 from tasks.inputs.roster import Roster
 from tasks.models.base.declaration import Model, TablesAndView
 from tasks.models.base.inputs import Inputs, RunStep, at_once
@@ -54,16 +55,26 @@ def run_model(
     return results, replace(outcome, file_ids=results.file_ids)
 
 
+def outcomes_of(jobs: Iterable[ModelJob], indexes: Indexes, run_id: str) -> dict[str, Outcome[Any]]:
+    """By model, for a command that only looks at them."""
+    outcomes: dict[str, Outcome[Any]] = {}
+    for job in jobs:
+        outcomes[job.model.name] = run_model(job, indexes.narrowed(job.selections), run_id, outcomes)[1]
+    return outcomes
+
+
+def opened_log(model: Model[Any], inputs: Inputs) -> ModelLog:
+    """Without the banks that have not filed, unless the model answers for those too."""
+    log = ModelLog(inputs.roster)
+    for bank in () if model.includes_delisted else inputs.roster.members:
+        if reason := log.unfiled(bank, inputs.period):
+            log.skip(bank, reason)
+    return log
+
+
 def outcome_of(model: Model[Any], inputs: Inputs, run_id: str) -> Outcome[Any]:
     """All banks at once; if that breaks, each alone, and then all those that did not break."""
-    log = ModelLog(inputs.roster)
-    for bank, member in inputs.roster.members.items():
-        if model.includes_delisted:
-            continue
-        if bank in inputs.roster.between:
-            log.skip(bank, message("stress.nothing_due", period=inputs.period))
-        elif not member.filed:
-            log.skip(bank, message("stress.no_filing", period=inputs.period))
+    log = opened_log(model, inputs)
     outcome = _attempt(model, inputs, run_id, log.copy())
     if isinstance(outcome, Message) and not model.is_system_wide:
         unwatched = replace(inputs, run_step=at_once)  # a task for each bank would stall the server

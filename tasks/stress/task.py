@@ -15,7 +15,7 @@ from schemas.names import counted
 from tasks.inputs.in_force import InForce
 from tasks.inputs.indexes import Indexes
 from tasks.models.base.inputs import RunStep
-from tasks.models.catalogue import MODELS, result_tables
+from tasks.models.catalogue import MODELS, stored_tables
 from tasks.stress.batches import BatchResults
 from tasks.stress.jobs import ModelJob
 from tasks.stress.memory import release_memory
@@ -35,7 +35,7 @@ def plan(
     connection: Connection, in_force: InForce, choose: Callable[[Planner], Agenda], started_at: datetime
 ) -> tuple[Planner, Agenda]:
     """Finds the models that have never run, are stale or have failed, in the flow's chosen periods."""
-    create_result_tables(connection, result_tables())
+    create_result_tables(connection, stored_tables())
     planner = Planner.of(connection, in_force, started_at)
     agenda = choose(planner)
     in_force.cache.save()

@@ -22,7 +22,7 @@ from warehouse.connection import Connection
 from warehouse.results import ModelResults, ModelRun, read_results, read_stored
 
 WATCHLIST = "watchlist"
-VERSION = "0.3.0"  # as a model's
+VERSION = "0.6.0"  # as a model's
 
 
 def _always(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -48,7 +48,7 @@ def watchlist_fingerprint(period: str, in_force: InForce, stored: Mapping[str, M
     runs = repr(sorted((model, run.run_id) for model, run in stored.items() if model != WATCHLIST))
 
     def worked_out() -> str:
-        settings = in_force.settings_history.at(period).digest(("watchlist",))
+        settings = in_force.settings_history.at(period).digest(("watchlist", "solvency.minimum_ratio"))
         negative = in_force.negative_capital
         own = (negative["period"] == period).to_numpy()
         broken = sorted(map(repr, negative[own].itertuples(index=False))) if own.any() else []

@@ -81,7 +81,7 @@ def near_names(
 
     Those that other files' `spellings` mean count as known.
     """
-    if filed.form.name == "banks" or not filed.form.bank_columns:
+    if filed.form.name in ("banks", "events") or not filed.form.bank_columns:
         return []
     firsts = pd.concat(
         filed.rows.drop_duplicates(name).assign(bank=lambda rows, name=name: rows[name])

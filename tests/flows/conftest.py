@@ -14,7 +14,7 @@ class ServedSpace(Space):
         self._start_prefect = start_prefect
 
     def command(self, name, *arguments):
-        if name in ("run", "backfill"):
+        if name in ("run", "backfill", "backtest"):
             self._start_prefect()
         return super().command(name, *arguments)
 

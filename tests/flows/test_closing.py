@@ -63,7 +63,7 @@ def test_only_a_published_period_that_is_up_to_date_closes(space):
     refused = space.command("close", "2024-05")
     assert (
         refused.status,
-        "is stale (lcr" in refused.err,
+        "is stale (ranking, lcr" in refused.err,
         "aguante run --period 2024-05" in refused.err,
     ) == (1, True, True)
     assert "is not closed" in space.command("reopen", "2024-05", "--reason", "why not").err

@@ -128,3 +128,11 @@ def test_both_sides_of_the_derived_liquidity_form_add_up_to_the_balance_sheet(ec
         lines = [name for name, kind in kinds.items() if kind in side]
         sql = "SELECT (period, bank), sum(amount) FROM form_liquidity WHERE list_contains(?, line) GROUP BY 1"
         assert ecuador.pairs(sql, lines) == pytest.approx(assets, rel=1e-8)
+
+
+def test_at_most_a_third_of_the_banks_need_attention_in_2026_and_no_estimated_distance_is_watched(ecuador):
+    tiers = ecuador.pairs("SELECT tier, count(*) FROM ranking WHERE period = '2026-05' GROUP BY 1")
+    assert sum(tiers.values()) == 23
+    assert tiers["clear"] >= 23 * 2 / 3
+    assert ecuador.rows("FROM liquidity_distance WHERE level = 'bank' AND distance < 1")
+    assert ecuador.rows("FROM watchlist WHERE signal = 'liquidity_distance'") == []

@@ -91,6 +91,9 @@ def events(space, draw):
         lambda: space.file("prices.csv", "date,bank,price\n2024-02-05,D,10\n2024-02-06,D,11\n"),
         lambda: space.command("retract", f"{draw.choice(PERIODS)}.csv"),
         lambda: space.file("dated.csv", "scenario,quarter,fx\nall,1,0\nsoon,2024Q3,0\nbad,2024Q2,9\n"),
+        lambda: space.file(
+            "events.csv", "bank,date,kind\nC,2024-02-10,failure\nD,2024-04-01,exit\nY,2024-01-01,merger\n"
+        ),
         lambda: space.command("retract", "accounts.csv"),
         lambda: space.command("close", PERIODS[0]),
         lambda: space.settings(CHART.format(months=0)),
@@ -108,7 +111,7 @@ def test_after_any_change_the_marts_are_those_built_from_nothing(space, seed):
     space.file("accounts.csv", "\n".join(["period,bank,account,amount", *rows, ""]))
     space.file("lent.csv", "period,lender,borrower,amount\n2024-06,A,Z,5\n")
     for period in (PERIODS[0], PERIODS[-1]):
-        space.run("--period", period, "--only", "lcr,contagion,indicators,projection")
+        space.run("--period", period, "--only", "contagion,ranking")
     draw = random.Random(seed)
     for event in draw.sample(every := events(space, draw), len(every)):
         with pytest.MonkeyPatch.context() as patch:

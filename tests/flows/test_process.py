@@ -10,6 +10,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from tasks.backtest.summary import RECORD_NAMES
 from tasks.models.catalogue import MODELS
 
 COMMAND = Path(sys.executable).with_name("aguante")
@@ -54,7 +55,8 @@ def test_the_demo_runs_quietly_beside_the_users_own_modules_and_leaves_nothing_b
         "Starting Prefect",
         "simulated-",
         "Periods",
-        "10 files",
+        "11 files",
+        "Setting the results",
         "Running",
         "Publishing",
         "Writing",
@@ -78,6 +80,22 @@ def test_the_demo_feeds_every_model_and_has_weak_and_sound_banks(demo):
         for mart in ("solvency", "lcr"):
             sql = f"SELECT count(DISTINCT entity) FROM {mart} WHERE level = 'bank' AND shortfall > 0"
             assert 1 <= marts.sql(sql).fetchall()[0][0] <= 4
+
+
+def test_the_demo_has_every_record_and_its_bands_are_counted_as_sql_would(demo):
+    inside = """
+        SELECT band.period, month, count(*), count_if(pd BETWEEN low AND high) FROM (
+            SELECT period, date, entity, month, min(value) AS low, max(value) AS high FROM simulation
+            WHERE level = 'bank' AND measure = 'pd' AND quantile IN (0.05, 0.95) AND month <= 6 GROUP BY ALL
+        ) AS band
+        JOIN cca ON cca.entity = band.entity AND cca.date = last_day(band.date + to_months(month::INTEGER))
+        GROUP BY ALL ORDER BY ALL
+    """
+    ours = "SELECT period, month, observations, inside FROM band_coverage WHERE band = 'simulation:pd'"
+    with duckdb.connect(str(demo[0] / "d" / "marts.duckdb"), read_only=True) as marts:
+        assert all(marts.sql(f"FROM {name}").fetchall() for name in RECORD_NAMES)
+        assert marts.sql(f"{ours} ORDER BY ALL").fetchall() == marts.sql(inside).fetchall()
+    assert 'id="chart-roc"' in (demo[0] / "d" / "reports" / "2024-12-en.html").read_text(encoding="utf-8")
 
 
 def test_a_server_that_does_not_answer_is_a_clear_error(space, tmp_path):

@@ -10,6 +10,11 @@ from warehouse.migrate import migrations
 
 SAMPLES = sorted((Path(__file__).parents[1] / "warehouse" / "formats").glob("format-*.tar.xz"))
 
+# Every sample is opened whole. The oldest passes through every migration.
+oldest_and_newest = pytest.mark.parametrize(
+    "released", [SAMPLES[0], SAMPLES[-1]], ids=lambda path: path.name, indirect=True
+)
+
 
 @pytest.fixture(params=SAMPLES, ids=lambda path: path.name)
 def released(request, space):
@@ -68,13 +73,14 @@ def test_the_warehouse_publishes_every_row_that_its_release_did(released):
     ],
     ids=lambda value: value[0] if isinstance(value, list) else "",
 )
+@oldest_and_newest
 def test_any_command_can_be_the_first_after_the_upgrade(released, arguments, words):
     outcome = released.command(*arguments)
     assert outcome.status == 0, outcome.err
     assert words in outcome.out
 
 
-@pytest.mark.parametrize("released", [SAMPLES[0], SAMPLES[-1]], ids=lambda path: path.name, indirect=True)
+@oldest_and_newest
 def test_its_report_keeps_the_calibration_caveat_and_the_stored_reasons(released):
     for is_republished in (False, True):
         if is_republished:
@@ -85,6 +91,7 @@ def test_its_report_keeps_the_calibration_caveat_and_the_stored_reasons(released
         assert "No series prices its position" in page
 
 
+@oldest_and_newest
 def test_a_new_correction_revises_its_open_period_and_leaves_the_closed_one(released):
     signed = (released.root / "reports" / "2024-03-es.html").read_bytes()
     sql = "SELECT period, lcr FROM lcr WHERE entity = 'GAMA'"

@@ -103,7 +103,7 @@ def test_it_flags_other_banks_and_follows_the_marts(space, tmp_path):
     assert "LCR 75.0% -50.0 pts ⚠ Not the same banks: 2 now, 2 before" in summary
     assert "One bank has an LCR below 100.0%: A (50.0%)." in summary
     assert "One bank has not filed: B." in summary
-    assert "Skipped for want of inputs: Indicators, Solvency" in summary
+    assert "Skipped for want of inputs: Ranking, Indicators, Solvency" in summary
     assert (tmp_path / "reports" / "2024-05-en.html").read_text(encoding="utf-8") == page_of(
         space, "2024-05-en"
     )
@@ -186,7 +186,7 @@ def test_each_headline_signal_and_chart_is_worded_in_each_language(system, model
         fired = {"signal": signal.name, "detail": "x", "value": 0.5, "threshold": 1.0, "basis": "filed"}
         for kind, banks in (("watch_one", ["A"]), ("watch_many", ["A", "B"])):
             marts = {"watchlist": pd.DataFrame({"entity": banks, **fired}), "banks": names}
-            report = Published(LAST, say, marts, {})
+            report = Published(LAST, say, marts, {}, {})
             [sentence] = notices.watchlist(report)
             assert re.match(pattern(f"{kind}.{signal.name}"), sentence)
         assert re.fullmatch(pattern(f"signal.{signal.name}"), notices.signals_by_bank(report)["A"][0])

@@ -17,10 +17,13 @@ from schemas.settings.sections.macro import BUILT_IN as MACRO_SCENARIOS
 from schemas.settings.sections.macro import Macro
 from schemas.settings.sections.market import Cca, MarketVar
 from schemas.settings.sections.projection import Projection
+from schemas.settings.sections.ranking import Ranking
 from schemas.settings.sections.solvency import Solvency
 
 
 class Watchlist(Section):
+    bad_loans: Share
+    losses: Share
     provision_coverage: Annotated[float, Field(ge=0)]
     lcr: Annotated[float, Field(ge=0)]
     lcr_by_currency: Annotated[float, Field(ge=0)]
@@ -57,6 +60,7 @@ class Settings(Section):
     fund: Fund
     contagion: Contagion
     projection: Projection
+    ranking: Ranking
     watchlist: Watchlist
     accounts: Accounts | None = None
 

@@ -33,8 +33,8 @@ class Figure:
     def _values(self, rows: pd.DataFrame) -> pd.Series:
         return rows[self.column]
 
-    def is_same_as(self, other: "Figure") -> bool:
-        return (self.mart, self.column, self.where) == (other.mart, other.column, other.where)
+    def shares_rows_with(self, other: "Figure") -> bool:
+        return (self.mart, self.where) == (other.mart, other.where)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,7 +82,20 @@ class Signal(Figure):
         """One that fires below the threshold of its name in [watchlist]."""
         return cls(name, mart, column, fires=partial(_below, name), **more)
 
+    @classmethod
+    def above(cls, name: str, mart: type[EntityResult], column: str, **more: Any) -> "Signal":
+        """The same, for a figure that is worse when higher."""
+        return cls(name, mart, column, fires=partial(_above, name), weakness=highest_first, **more)
+
+
+def _above(name: str, rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    threshold = getattr(settings.watchlist, name)
+    return rows[rows["value"] > threshold + ROUNDING].assign(threshold=threshold)
+
 
 def _below(name: str, rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    threshold = getattr(settings.watchlist, name)
+    return under(rows, getattr(settings.watchlist, name))
+
+
+def under(rows: pd.DataFrame, threshold: float) -> pd.DataFrame:
     return rows[rows["value"] < threshold - ROUNDING].assign(threshold=threshold)

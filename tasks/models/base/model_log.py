@@ -58,6 +58,12 @@ class ModelLog:
             reason += message("model.filing_rejected", forms=rejected)
         self.set_aside.setdefault(bank, ("skipped", reason))
 
+    def unfiled(self, bank: str, period: str) -> Message | None:
+        """Why a bank has no filing for the period, if it has none."""
+        if bank in self.roster.between:
+            return message("stress.nothing_due", period=period)
+        return None if self.roster[bank].filed else message("stress.no_filing", period=period)
+
     def require(self, items: pd.DataFrame | None = None, **forms: pd.Series) -> None:
         """Skips the banks that lack an item, of banks by items, or a form. True means that a bank has it."""
         present = pd.DataFrame(forms) if items is None else items.assign(**forms)

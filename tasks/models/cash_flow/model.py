@@ -1,14 +1,16 @@
 """The model `cash_flow`: the cash position as a scenario grows more severe, and where it turns negative."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from aguante.liquidity import CashFlowTest, severities
 from aguante.liquidity.lines import INFLOWS, OUTFLOWS
 from schemas.marts.liquidity import CashFlowStress, LiquidityDistance
 from schemas.settings.base import enabled
+from schemas.settings.sections import Settings
 from tasks.models.base.declaration import Model, Need
-from tasks.models.base.headlines import Headline, Signal
+from tasks.models.base.headlines import Headline, Signal, under
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Tables, stacked
@@ -52,6 +54,12 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     return {CashFlowStress: stacked(steps), LiquidityDistance: stacked(distances)}
 
 
+def _short(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """On an estimated form nearly every bank falls short of 1, so there it takes another threshold."""
+    threshold = settings.watchlist.liquidity_distance
+    return under(rows[rows["basis"] == "filed"] if threshold == 1 else rows, threshold)
+
+
 CASH_FLOW = Model(
     name="cash_flow",
     reads=(Need("liquidity"),),
@@ -68,5 +76,7 @@ CASH_FLOW = Model(
             by=("scenario",),
         ),
     ),
-    signals=(Signal.below("liquidity_distance", LiquidityDistance, "distance", style="number", place=6),),
+    signals=(
+        Signal("liquidity_distance", LiquidityDistance, "distance", style="number", fires=_short, place=6),
+    ),
 )

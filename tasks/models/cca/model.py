@@ -264,6 +264,6 @@ CCA: Model[MarketView] = Model(
             place=0,
             weakness=highest_first,
         ),
-        Signal.below("distance_to_distress", Cca, "distance", style="number", place=8),
+        Signal.below("distance_to_distress", Cca, "distance_3m", style="number", place=8),
     ),
 )

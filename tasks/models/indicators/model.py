@@ -7,11 +7,12 @@ import pandas as pd
 
 from aguante.arrays import ratio
 from schemas.marts.solvency import CurrencyPosition, Indicators
+from schemas.settings.sections import Settings
 from schemas.tables import Style
 from tasks.inputs.form_index import BALANCE_BY_CURRENCY
 from tasks.models.base.declaration import Model, Need
 from tasks.models.base.entities import Entities
-from tasks.models.base.headlines import Headline, Signal
+from tasks.models.base.headlines import Headline, Signal, under
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Rows, Tables, entities_in, stacked
@@ -139,6 +140,10 @@ def _headline(name: str, style: Style, worst: Literal["lowest", "highest"] | Non
     return Headline(name, Indicators, "value", style=style, worst=worst, where=("indicator", name))
 
 
+def _under_the_minimum(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    return under(rows, settings.solvency.minimum_ratio)
+
+
 INDICATORS = Model(
     name="indicators",
     reads=(
@@ -158,6 +163,18 @@ INDICATORS = Model(
         _headline("capital_ratio", "percent", "lowest"),
     ),
     signals=(
+        Signal(
+            "capital",
+            Indicators,
+            "value",
+            style="percent",
+            where=("indicator", "capital_ratio"),
+            fires=_under_the_minimum,
+            place=0,
+        ),
+        Signal.above(
+            "bad_loans", Indicators, "value", style="percent", where=("indicator", "npl_ratio"), place=2
+        ),
         Signal.below(
             "provision_coverage",
             Indicators,

@@ -11,9 +11,9 @@ from schemas.tables import Style
 from tasks.models.projection.wording import in_order_of_failure
 from tasks.report import drawing
 from tasks.report.drawing import Chart, finished
-from tasks.report.model_parts import Listing
 from tasks.report.published import Published, banks_of, star
 from tasks.report.selection import MOST_ROWS, across, ranked
+from tasks.text.listing import Listing
 from tasks.text.messages import listing
 
 POOLED_ONLY = (ProjectionPaths, ProjectionWaterfall)

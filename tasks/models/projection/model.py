@@ -26,13 +26,14 @@ from tasks.models.base.headlines import Headline
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Rows, Tables, columns_of, rows_from, stacked
-from tasks.models.projection.earnings import FLOWS, MONTHS_READ
+from tasks.models.projection.earnings import FLOWS
 from tasks.models.projection.opening import RATIOS, STOCKS, Opening, opening_of
 from tasks.models.projection.results import SYSTEM_FIGURES, Results
 from tasks.models.projection.satellites import fit_satellites
 from tasks.models.projection.scenarios import Case, cases_of
 from tasks.models.projection.sensitivity import sensitivity_rows
 from tasks.models.projection.wording import scenarios_in_words
+from tasks.models.shared.last_year import MONTHS_READ
 from tasks.text.messages import listed, message
 
 _OTHER_RUNGS = (0.5, 0.75, 1.25, 1.5)
@@ -44,7 +45,7 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
         return {}
     satellites = inputs.step(fit_satellites, inputs, log)
     cases = cases_of(inputs, log, satellites, opening.banks)
-    rules = _rules(inputs.settings)
+    rules = rules_of(inputs.settings)
     results = Results(inputs, opening, Entities.of(inputs.roster, log.banks))
     _trace_terms(log, opening, rules)
 
@@ -69,7 +70,7 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     return {Satellites: satellites.rows} | {mart: stacked(rows) for mart, rows in parts.items()}
 
 
-def _rules(settings: Settings) -> Rules:
+def rules_of(settings: Settings) -> Rules:
     own = settings.projection
     alike = own.model_dump(include={field.name for field in fields(Rules)}, exclude_none=True)
     return Rules(

@@ -9,9 +9,10 @@ from aguante.arrays import share
 from aguante.projection import Banks, Exposures, Rules, bilateral
 from tasks.models.base.inputs import Inputs, among
 from tasks.models.base.model_log import ModelLog
-from tasks.models.projection.earnings import REQUIRED_FLOWS, months_so_far, quarterly_flows
+from tasks.models.projection.earnings import REQUIRED_FLOWS, quarterly_flows
 from tasks.models.shared.durations import durations
 from tasks.models.shared.exposures import INTERBANK_TOTALS, estimated_exposures
+from tasks.models.shared.last_year import months_so_far
 from tasks.models.shared.years_result import holds_its_result
 from tasks.text.messages import listed, message
 

@@ -25,7 +25,7 @@ _OLDEST_START = 6  # months; a path that starts from an older observation gets a
 _OTHER_UNIT = 20  # times its whole history
 
 
-class _Unfit(Exception):
+class Unfit(Exception):
     """Its argument says why a scenario cannot be run."""
 
 
@@ -60,8 +60,8 @@ def cases_of(inputs: Inputs, log: ModelLog, satellites: Satellites, banks: Banks
     for name, paths in [(BASELINE, Paths()), *_given(inputs, log).items()]:
         notes: list[Message] = []
         try:
-            cases.append(_case(inputs, satellites, name, paths, notes))
-        except _Unfit as unfit:
+            cases.append(case_of(inputs, satellites, name, paths, notes))
+        except Unfit as unfit:
             log.note("error", message("projection.not_run", scenario=name) + unfit.args[0])
             continue
         quarters = inputs.settings.projection.quarters
@@ -95,12 +95,12 @@ def _given(inputs: Inputs, log: ModelLog) -> dict[str, Paths]:
     return {name: paths for name, paths in given.items() if name not in removed}
 
 
-def _case(inputs: Inputs, satellites: Satellites, name: str, typed: Paths, notes: list[Message]) -> Case:
+def case_of(inputs: Inputs, satellites: Satellites, name: str, typed: Paths, notes: list[Message]) -> Case:
     settings = inputs.settings.projection
     quarters = settings.quarters
     known = settings.variables
     if unknown := [variable for variable in typed if variable_key(variable) not in known]:
-        raise _Unfit(message("projection.no_such_driver", variables=unknown))
+        raise Unfit(message("projection.no_such_driver", variables=unknown))
     paths = {known[variable_key(variable)]: path[:quarters] for variable, path in typed.items()}
     given = {
         series: _from_today(inputs, series, paths[series], notes)
@@ -149,32 +149,32 @@ def _from_today(inputs: Inputs, series: str, path: Amounts, notes: list[Message]
     size = np.abs(path).max()
     is_too_small = history.min() > history.max() / _OTHER_UNIT and 0 < size < history.min() / _OTHER_UNIT
     if size > _OTHER_UNIT * history.abs().max() > 0 or is_too_small:
-        raise _Unfit(message("projection.other_unit", series=series, value=size, last=history.iloc[-1]))
+        raise Unfit(message("projection.other_unit", series=series, value=size, last=history.iloc[-1]))
     return np.r_[history.iloc[-1], path]
 
 
 def _rate(series: str, levels: Amounts) -> Amounts:
     if np.isnan(levels[0]):
-        raise _Unfit(message("projection.no_start", series=series))
+        raise Unfit(message("projection.no_start", series=series))
     rate = levels[1:] - levels[0]
     if not all(map(VARIABLES["rate"].holds, rate)) or np.abs(levels).min() > 1.5:
-        raise _Unfit(message("projection.not_fractions", series=series))
+        raise Unfit(message("projection.not_fractions", series=series))
     return rate
 
 
 def _yearly(inputs: Inputs, series: str, path: Amounts) -> Amounts:
     if np.isnan(before := by_quarter(inputs, series)[-3:]).any():
-        raise _Unfit(message("projection.no_start", series=series))
+        raise Unfit(message("projection.no_start", series=series))
     growth = yearly_growth(np.r_[before, path])
     if not all(map(VARIABLES["gdp_growth"].holds, growth)):
-        raise _Unfit(message("projection.not_fractions", series=series))
+        raise Unfit(message("projection.not_fractions", series=series))
     return growth
 
 
 def _moves(inputs: Inputs, driver: str, levels: Amounts) -> Amounts:
     moves = driven(levels, inputs.settings.projection.drivers[driver])
     if np.isnan(moves).any():
-        raise _Unfit(message("projection.no_change", series=driver, quarter=np.isnan(moves).argmax() + 1))
+        raise Unfit(message("projection.no_change", series=driver, quarter=np.isnan(moves).argmax() + 1))
     return moves
 
 

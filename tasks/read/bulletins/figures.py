@@ -107,6 +107,9 @@ def figures_of(name: str, table: Table, grid: Grid, bases: Sequence[Figures], ha
         rows = grid.rows if "bank" in grid.labels else grid.rows[:0]
         labels = {key: place.at(rows, np.zeros_like(rows)) for key, place in grid.labels.items()}
         figures.cells = pd.DataFrame(labels | {"row": grid.reader.body[rows]})
+    if table.event:
+        costs = _amounts(figures, grid.reader.body[grid.rows])[:2] if table.amount else (np.nan, False)
+        figures.cells["amount"], figures.cells["is_bad"] = (np.squeeze(column) for column in costs)
     return figures
 
 

@@ -60,7 +60,7 @@ def _form_rows(layout: Layout, block: Figures) -> Parsed:
         row=cells["row"].astype(np.int64) + 1, header=letters.take(cells["column"].to_numpy())
     )
     faults = [
-        Fault(index, figure, _not_a_number(block.sheet.cells.at(row, column)))
+        Fault(index, figure, not_a_number(block.sheet.cells.at(row, column)))
         for index, row, column in cells.loc[cells["is_bad"], ["row", "column"]].itertuples()
     ]
     days = block.grid.labels["day"]
@@ -79,19 +79,19 @@ def _form_rows(layout: Layout, block: Figures) -> Parsed:
     return Parsed(
         FORMS[name],
         block.sheet.name,
-        rows if name == "series" else _of_group(layout, block, rows),
+        rows if name == "series" else of_group(layout, block, rows),
         headers,
         faults,
     )
 
 
-def _not_a_number(cell: Cell) -> Message:
+def not_a_number(cell: Cell) -> Message:
     is_mark = isinstance(cell, str) and not is_error(cell) and not any(map(str.isdigit, cell))
     problem = complaint(cell, "number")
     return problem + message("layout.mark_for_missing") if is_mark else problem
 
 
-def _of_group(layout: Layout, block: Figures, rows: pd.DataFrame) -> pd.DataFrame:
+def of_group(layout: Layout, block: Figures, rows: pd.DataFrame) -> pd.DataFrame:
     """With the group's prefix and kind. Ratios or names in a file of no group may be of any kind."""
     prefix = layout.groups[block.group].prefix.strip() if block.group else ""
     if prefix:
@@ -145,4 +145,4 @@ def _listed(layout: Layout, block: Figures, cells: pd.DataFrame) -> pd.DataFrame
     rows = cells.reindex(columns=[*FORMS["banks"].table.column_names, "group"]).astype("str")
     group = rows["bank_group"].fillna(rows.pop("group"))
     rows["bank_group"] = group.fillna(block.group) if block.group else group
-    return _of_group(layout, block, rows.assign(row=cells["row"] + 1))
+    return of_group(layout, block, rows.assign(row=cells["row"] + 1))

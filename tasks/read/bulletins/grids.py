@@ -64,7 +64,7 @@ def grids_of(blocks: Sequence[Block], table: Table, options: Options) -> list[Gr
 
 def _grid(block: Block, first: Block, table: Table, options: Options) -> Grid:
     keys = {"line": table.line or "account"} | {
-        key: key for key in ("bank", "name", "group", "currency", "scenario")
+        key: key for key in ("bank", "name", "group", "currency", "scenario", "event")
     }
     places = {name: getattr(table, key) for name, key in keys.items() if getattr(table, key)}
     offsets = {row for given in (*places.values(), table.period) for place in given for row in place.row}
@@ -77,6 +77,10 @@ def _grid(block: Block, first: Block, table: Table, options: Options) -> Grid:
         except Misfit:
             if name != "name" or not table.line:  # figures can do without their banks' names
                 raise
+    if table.event:
+        labels["day"] = _days_of_events(reader, table)
+        costs = [block.column("amount", table.amount)] if table.amount else []
+        return Grid(reader, labels, _rows(reader, table), np.array(costs, np.intp))
     if not table.line:
         return Grid(reader, labels, _rows(reader, table), np.zeros(1, np.intp))
     if not table.series and "bank" not in labels:
@@ -89,6 +93,13 @@ def _grid(block: Block, first: Block, table: Table, options: Options) -> Grid:
     except Undated as problem:
         undated = problem
     return Grid(reader, labels, _rows(reader, table), _columns(reader, table, labels), undated)
+
+
+def _days_of_events(reader: Reader, table: Table) -> Labels:
+    try:
+        return reader.labels("period", table.period)
+    except Undated as problem:
+        raise problem.refusal("events", reader.block) from None
 
 
 def _latest(days: Labels) -> Labels:

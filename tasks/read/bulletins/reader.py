@@ -8,6 +8,7 @@ import pandas as pd
 from schemas.findings import Finding
 from schemas.settings.layout import Layout, Table
 from tasks.read.bulletins.banks import keep_to_bases, leave_out, match_by_words, respell, sort_out
+from tasks.read.bulletins.events import list_of_events
 from tasks.read.bulletins.figures import Figures, in_words
 from tasks.read.bulletins.forms import bank_rows, list_of_banks, parts_of
 from tasks.read.bulletins.lines import described, mapped_lines, missing_terms
@@ -85,6 +86,9 @@ class _Assembly:
                 self._tell_absence(name, table)
             elif table.line:
                 self._read(name, table, blocks)
+            elif table.event:
+                parts += [list_of_events(self.layout, block) for block in blocks]
+                self.findings += [note for block in blocks for note in block.findings]
             elif table.bank:
                 parts += [list_of_banks(self.layout, block) for block in blocks]
         drop_repeats([block for block in self.blocks if block.table.account])

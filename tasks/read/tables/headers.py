@@ -7,9 +7,9 @@ from functools import cache
 
 import numpy as np
 
-from schemas.forms import FORMS, SERIES_ROLES, Form
+from schemas.forms import EVENT_KINDS, FORMS, SERIES_ROLES, Form
 from schemas.names import slug
-from schemas.vocabulary import header_words, word_key
+from schemas.vocabulary import header_words, term, word_key
 from tasks.read.sheet import Options, Sheet, Unreadable, as_text, column_letters
 from tasks.read.values.cells import Cell
 from tasks.read.values.dates import read_date
@@ -71,7 +71,17 @@ def _possible_headers(sheet: Sheet, options: Options) -> Iterator[tuple[int, lis
         keys = _keys(row, options)
         if _all_header_words().intersection(keys):
             matched = (_matched(form, number, keys, options) for form in _FORMS)
-            yield number, keys, sorted(matched, key=_demerit)
+            fit = (one for one in matched if one.form.name != "events" or _lists_events(sheet, one, keys))
+            yield number, keys, sorted(fit, key=_demerit)
+
+
+def _lists_events(sheet: Sheet, arrangement: Arrangement, keys: Sequence[str]) -> bool:
+    """Many a table has a bank, a date and a type. So it must name an event, or have no other column."""
+    if "kind" not in arrangement.positions:
+        return False
+    kinds = sheet.top[arrangement.header_row + 1 :, arrangement.positions["kind"]]
+    is_bare = not arrangement.missing and len(arrangement.positions) == sum(map(bool, keys))
+    return is_bare or any(term("kind", as_text(cell)) in EVENT_KINDS for cell in kinds)
 
 
 def _keys(row: Iterable[Cell], options: Options) -> list[str]:

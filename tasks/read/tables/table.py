@@ -68,7 +68,9 @@ def read_table(sheet: Sheet, arrangement: Arrangement, options: Options) -> Pars
         findings += notes
     for position in candidates:
         if columns[position].name in ("date", "period"):
-            values[position], notes = unswapped(candidates[position], values[position], sheet.name)
+            values[position], notes = unswapped(
+                candidates[position], values[position], sheet.name, arrangement.form.name != "events"
+            )
             findings += notes
     if arrangement.form.name == "series":
         dates = arrangement.positions["date"]
@@ -232,6 +234,6 @@ def _complete(parsed: Parsed, arrangement: Arrangement) -> None:
             given = [arrangement.given.get(column.name)]
             filler = np.array(given, float) if column.cell in _NUMERIC else pd.array(given, "str")
             parsed.rows[column.name] = filler.take(firsts)
-    if not arrangement.form.has_periods:
+    if not arrangement.form.has_periods and arrangement.form.name != "events":
         is_faulty = parsed.rows.index.isin([fault.index for fault in parsed.faults])
         parsed.rows = parsed.rows[parsed.rows[arrangement.form.required[-1]].notna() | is_faulty]

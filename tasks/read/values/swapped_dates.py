@@ -20,8 +20,13 @@ _CONVERTED = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _CLEAR = 3  # times fewer rows out of order
 
 
-def unswapped(column: Candidate, days: Amounts, sheet: str | None) -> tuple[Amounts, list[Finding]]:
-    """Swaps them back where the column proves it, and warns where it can only be suspected."""
+def unswapped(
+    column: Candidate, days: Amounts, sheet: str | None, has_order: bool
+) -> tuple[Amounts, list[Finding]]:
+    """Swaps them back where the column proves it, and warns where it can only be suspected.
+
+    The proof is the order of the rows, so there is none unless the form `has_order`.
+    """
     codes, values = column.cells.distinct
     converted = [_converted(cell) for cell in values.tolist()]
     other = np.array([day_number(_swapped(day), column.are_months) for day in converted], float)[codes]
@@ -46,6 +51,7 @@ def unswapped(column: Candidate, days: Amounts, sheet: str | None) -> tuple[Amou
     else:
         is_proved = as_read > 2 and _CLEAR * if_swapped < as_read
         is_suspected = False
+    is_proved &= has_order
     if not (is_proved or is_suspected):
         return days, []
     first = int(is_open.argmax())

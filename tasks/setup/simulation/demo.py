@@ -2,7 +2,7 @@
 
 from importlib.resources import files
 
-from tasks.setup.simulation.forms import simulated_forms
+from tasks.setup.simulation.forms import simulated_forms, with_failures
 from warehouse.workspace import Workspace
 
 _SETTINGS = files("tasks.setup.simulation") / "demo.toml"
@@ -14,10 +14,10 @@ def is_demo(workspace: Workspace) -> bool:
 
 
 def fill(workspace: Workspace, **size: int) -> None:
-    """What an earlier demo left, or its user has changed, stays."""
+    """What an earlier demo left, or its user has changed, stays. At any other `size`, no bank fails."""
     if not is_demo(workspace):
         workspace.settings_file.write_bytes(_SETTINGS.read_bytes())
     workspace.inbox.mkdir(exist_ok=True)
-    for name, rows in simulated_forms(**size).items():
+    for name, rows in (simulated_forms(**size) if size else with_failures()).items():
         if not (path := workspace.inbox / f"simulated-{name}.csv").exists():
             rows.to_csv(path, index=False, float_format="%.6f", lineterminator="\n")

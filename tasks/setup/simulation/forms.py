@@ -1,12 +1,12 @@
 """The forms that the simulated banks file. They agree with each other, as one balance sheet's would."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from tasks.setup.simulation import markets
-from tasks.setup.simulation.system import MONTHS, PROFILES, SEGMENTS, profiles, simulate
+from tasks.setup.simulation.system import FAILING, MONTHS, PROFILES, SEGMENTS, Profile, profiles, simulate
 
 # By segment: non-performing loans relative to the bank's, the lending rate, and the risk weight.
 _RISK = dict(zip(SEGMENTS, (0.7, 1.3, 0.8, 1.6), strict=True))
@@ -24,29 +24,57 @@ _LIQUID = {"cash": 0.12, "central_bank_reserves": 0.38, "level1_securities": 0.3
 def simulated_forms(
     seed: int = 0, banks: int = len(PROFILES), listed: int = len(PROFILES), months: int = MONTHS
 ) -> dict[str, pd.DataFrame]:
-    random = np.random.default_rng(seed)
-    system = simulate(random, banks, months)
+    return _simulated(np.random.default_rng(seed), banks, listed, months)[0]
+
+
+def with_failures() -> dict[str, pd.DataFrame]:
+    """The twelve banks, and three more that fail. Those have no loans to or from other banks."""
+    random = np.random.default_rng(0)
+    forms, economy = _simulated(random, len(PROFILES), len(PROFILES), MONTHS)
+    failing = simulate(random, FAILING, MONTHS).assign(lent=0.0, borrowed=0.0)
+    ends = {profile.bank: profile.fails for profile in FAILING}
+    for name, rows in _of_banks(failing, FAILING, economy, len(FAILING), random).items():
+        if name != "banks":
+            when = rows["date"].dt.strftime("%Y-%m") if name == "prices" else rows["period"]
+            rows = rows[when < rows["bank"].map(ends).str[:7]]
+        forms[name] = pd.concat([forms[name], rows])
+    events = [(profile.bank, profile.fails, "failure", 0.06 * profile.assets) for profile in FAILING]
+    return forms | {"events": pd.DataFrame(events, columns=["bank", "date", "kind", "cost"])}
+
+
+def _simulated(
+    random: np.random.Generator, banks: int, listed: int, months: int
+) -> tuple[dict[str, pd.DataFrame], markets.Economy]:
+    system = simulate(random, profiles(banks), months)
     economy = markets.Economy.of(system, random)
-    named = [
-        (profile.bank, f"{profile.bank.title()} (simulated)", profile.group) for profile in profiles(banks)
-    ]
     interbank = _interbank(system, banks)
     for name, side in (("lent", "lender"), ("borrowed", "borrower")):
         totals = interbank.groupby(["period", side])["amount"].sum()
         system[name] = totals.reindex(
             pd.MultiIndex.from_frame(system[["period", "bank"]]), fill_value=0
         ).to_numpy()
+    series = markets.series(economy, system, random)
+    forms = _of_banks(system, profiles(banks), economy, listed, random)
+    return forms | {"series": series, "interbank": interbank}, economy
+
+
+def _of_banks(
+    system: pd.DataFrame,
+    banks: Sequence[Profile],
+    economy: markets.Economy,
+    listed: int,
+    random: np.random.Generator,
+) -> dict[str, pd.DataFrame]:
+    named = [(profile.bank, f"{profile.bank.title()} (simulated)", profile.group) for profile in banks]
     return {
         "banks": pd.DataFrame(named, columns=["bank", "name", "bank_group"]),
         "balance": _balance(system),
         "loans": _loans(system),
         "securities": _securities(system),
         "liquidity": _liquidity(system),
-        "series": markets.series(economy, system, random),
         "prices": markets.prices(economy, system, listed, random),
         "positions": markets.positions(system),
         "ratios": _ratios(system, random),
-        "interbank": interbank,
     }
 
 

@@ -1,11 +1,12 @@
 """Simulated banks through the years: steady growth, then a downturn that hurts the weak ones most."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from schemas.periods import shift
+from schemas.periods import month_number, shift
 
 LAST_PERIOD = "2024-12"
 MONTHS = 48
@@ -16,7 +17,8 @@ SEGMENTS = ("commercial", "consumer", "housing", "microcredit")
 class Profile:
     """A bank at the start. `mix` is by segment, and `placed` is lent to one other bank.
 
-    That, `equity`, `liquid` and `wholesale` are shares of assets.
+    That, `equity`, `liquid` and `wholesale` are shares of assets. A bank that `fails` on some day sees its
+    bad loans grow `rot` times more than the others' in the two years before.
     """
 
     bank: str
@@ -28,6 +30,8 @@ class Profile:
     npl: float
     mix: tuple[float, float, float, float]
     placed: float = 0.0
+    fails: str = ""
+    rot: float = 0.0
 
 
 PROFILES = (
@@ -44,6 +48,25 @@ PROFILES = (
     Profile("QUEBRACHO", "small", 260, 0.130, 0.23, 0.09, 0.035, (0.30, 0.50, 0.10, 0.10)),
     Profile("SAMAN", "small", 140, 0.140, 0.20, 0.14, 0.045, (0.00, 0.15, 0.00, 0.85)),
 )
+# Two are ruined by their loans. Nothing in the third's figures foretells its end, as with a fraud.
+FAILING = (
+    Profile(
+        "TIPA", "small", 420, 0.090, 0.15, 0.16, 0.040, (0.60, 0.30, 0.10, 0.00), fails="2024-07-19", rot=2.6
+    ),
+    Profile("ULMO", "small", 310, 0.130, 0.22, 0.10, 0.030, (0.40, 0.40, 0.20, 0.00), fails="2024-08-09"),
+    Profile(
+        "YAGRUMO",
+        "small",
+        190,
+        0.110,
+        0.18,
+        0.14,
+        0.035,
+        (0.10, 0.40, 0.00, 0.50),
+        fails="2024-09-27",
+        rot=3.0,
+    ),
+)
 
 
 def profiles(banks: int) -> list[Profile]:
@@ -52,7 +75,7 @@ def profiles(banks: int) -> list[Profile]:
     return [replace(PROFILES[at], bank=f"{PROFILES[at].bank}{copy or ''}") for copy, at in copies]
 
 
-def simulate(random: np.random.Generator, banks: int, months: int) -> pd.DataFrame:
+def simulate(random: np.random.Generator, banks: Sequence[Profile], months: int) -> pd.DataFrame:
     """One row a bank and month, with its balance sheet's main amounts in millions."""
     month = np.arange(months)
     # From 0 to nearly 1 over the last year and a half.
@@ -60,7 +83,7 @@ def simulate(random: np.random.Generator, banks: int, months: int) -> pd.DataFra
     common = np.cumsum(0.006 - 0.007 * downturn + random.normal(0, 0.003, months))
     periods = [shift(LAST_PERIOD, int(back)) for back in month - (months - 1)]
     return pd.concat(
-        [_bank(profile, periods, common, downturn, random) for profile in profiles(banks)], ignore_index=True
+        [_bank(profile, periods, common, downturn, random) for profile in banks], ignore_index=True
     )
 
 
@@ -76,6 +99,9 @@ def _bank(
 
     assets = profile.assets * np.exp(common) * wander(0.004)
     npl = profile.npl * (1 + 0.6 * downturn) * wander(0.015)
+    if profile.rot:
+        months_left = month_number(profile.fails[:7]) - np.array([month_number(period) for period in periods])
+        npl *= 1 + profile.rot * np.clip(1 - months_left / 24, 0, 1) ** 3
     year_so_far = np.array([int(period[5:]) for period in periods]) / 12
     equity = assets * profile.equity * (1 - 2 * (npl - profile.npl)) * wander(0.003)
     net_income = assets * np.maximum(0.02 - 0.25 * npl, 0.0005) * year_so_far

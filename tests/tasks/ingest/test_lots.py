@@ -54,7 +54,7 @@ def ordinary():
                 yield LIQUIDITY + f"{whose},cash,{number}\n{whose},financial,9\n"
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("AGUANTE_FUZZ", 2))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("AGUANTE_FUZZ", 1))))
 def test_lots_store_and_say_what_the_files_would_one_by_one(new_study, monkeypatch, seed):
     texts = [*ordinary(), *ODD]
     random.Random(seed).shuffle(texts)

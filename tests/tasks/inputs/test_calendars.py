@@ -34,6 +34,7 @@ def register(*files, listed=(), **document):
         pd.DataFrame(list(listed), columns=LISTED).astype("str").assign(file_id=0, row=0),
         filers,
         filers[filers["layout"].notna() & (filers["form"] != "ratios")],
+        pd.DataFrame(columns=["bank", "kind"], dtype="str").assign(month=0),
         pd.DataFrame(columns=["bank", "spelling"], dtype="str"),
         settings_history_of(document),
     )
@@ -235,4 +236,4 @@ def test_a_change_of_frequency_makes_stale_the_models_that_read_histories(study)
     before = fingerprints()
     study.settings('frequency = "quarterly"')
     stale = {name for name, fingerprint in fingerprints().items() if fingerprint != before[name]}
-    assert stale == {"projection", "resistance", "fund", "cca", "macro"}
+    assert stale == {"ranking", "projection", "resistance", "fund", "cca", "macro"}

@@ -28,6 +28,7 @@ CHANGES = {
     "jurisdiction": '"ecuador"',
     "liquidity": "{ lines = { retail_less_stable = { lcr = 0.3, stress = 0.6, nsfr_6m = 0.5 } } }",
     "projection": "{ coverage = 0.6 }",
+    "ranking": '{ peers = "group" }',
     "accounts": None,  # it changes derived rows, and a fingerprint has those
 }
 

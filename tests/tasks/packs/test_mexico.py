@@ -77,7 +77,7 @@ def test_a_bank_is_one_bank_in_every_sheet_and_year(mexico):
 
 def test_famsa_falls_short_in_its_last_month(mexico):
     """It reported no capital ratio for April, so February's holds."""
-    assert mexico.models_with_results("2020-05") == {"indicators", "solvency", "projection"}
+    assert mexico.models_with_results("2020-05") == {"ranking", "indicators", "solvency", "projection"}
     famsa = mexico.study.row("from solvency where entity = 'FAMSA' and scenario = 'stressed'")
     assert famsa["ratio"] == pytest.approx(mexico.ratio("2020-02", "FAMSA", "capital_ratio"))
     assert famsa["shortfall"] > 0

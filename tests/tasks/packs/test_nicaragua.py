@@ -33,7 +33,7 @@ def test_the_printed_figures_are_reproduced(conami):
 
 def test_net_loans_are_not_passed_off_as_gross(conami):
     assert conami.forms["loans"].empty
-    assert conami.models_with_results("2024-07") == {"indicators"}
+    assert conami.models_with_results("2024-07") == {"ranking", "indicators"}
     group = conami.study.pairs("select indicator, basis from indicators where entity = 'microfinance'")
     assert group == {"total_assets": "filed", "capital_ratio": "estimated"}
 
@@ -70,7 +70,7 @@ def test_fundeser_is_two_institutions(both):
 
 
 def test_the_microfinance_lenders_are_late_and_not_missing(both):
-    assert both.models_with_results("2025-05") == {"indicators", "solvency"}
+    assert both.models_with_results("2025-05") == {"ranking", "indicators", "solvency"}
     assert len(both.study.rows("from model_status where model = 'solvency' and level = 'bank'")) == 9
 
 

@@ -78,7 +78,13 @@ def test_a_renaming_keeps_a_bank_and_a_conversion_does_not(peru):
 
 
 def test_the_system_is_the_banks_and_each_institution_has_a_position(peru):
-    assert peru.models_with_results("2024-12") == {"indicators", "solvency", "projection", "contagion"}
+    assert peru.models_with_results("2024-12") == {
+        "ranking",
+        "indicators",
+        "solvency",
+        "projection",
+        "contagion",
+    }
     assert peru.study.row("from solvency where level = 'system' and scenario = 'stressed'")["banks"] == 17
     positions = (
         "select entity, open_position from currency_position where level = 'bank' and currency = 'foreign'"

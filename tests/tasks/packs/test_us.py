@@ -5,6 +5,8 @@ import re
 import pandas as pd
 import pytest
 
+from aguante.ranking import auc
+
 SYSTEM = "SELECT indicator, {} FROM indicators WHERE level = 'system'"
 DOWNLOAD = """
     ASSET,CERT,CHBAL,CITY,DEP,EQ,ESTINS,FREPO,LNATRES,LNCI,LNCON,LNLSGR,LNRECONS,LNREMULT,LNRENRES,LNRERES,NAME,NCLNLS,RBCRWAJ,RBCT1J,RBCT2,REPDTE,SC,BKCLASS
@@ -14,15 +16,44 @@ DOWNLOAD = """
 """  # noqa: E501
 
 
-@pytest.mark.parametrize("period", ["2007-12", "2008-12", "2022-12"])
-def test_the_published_totals(new_study, real_data, period):
-    folder = real_data / "us-banks"
-    table = re.search(rf"^\| {period} \|(.*)% \|$", (folder / "README.md").read_text(encoding="utf-8"), re.M)
-    banks, assets, loans, npl = (float(cell.replace(",", "")) for cell in table[1].split("|"))
+@pytest.fixture(scope="module", params=["2007-12", "2008-12", "2022-12"])
+def ranked(request, new_study, real_data):
+    folder, period = real_data / "us-banks", request.param
     quarter = pd.read_parquet(folder / "fdic", filters=[("REPDTE", "==", period.replace("-", "") + "31")])
     study = new_study("us")
     study.file("quarter.parquet", quarter.to_parquet(index=False))
-    study.run("indicators")
+    study.settings("projection.sensitivity = 0\nprojection.scenarios.severe.enabled = false")
+    study.file("banklist.csv", (folder / "failures" / "banklist.csv").read_bytes())
+    study.run("ranking")
+    return period, study
+
+
+def test_the_ranking_warned_of_the_failures(ranked):
+    period, study = ranked
+    if period == "2022-12":
+        exposed = """
+            SELECT entity, reasons FROM ranking JOIN ranking_measures AS own USING (entity)
+            JOIN form_balance ON bank = entity AND item = 'total_assets' AND amount > 1e7
+            WHERE measure = 'run_exposure' ORDER BY own.value DESC LIMIT 5
+        """
+        reasons = study.pairs(exposed)
+        assert all("uninsured deposits" in reasons[bank] for bank in ("24735", "57053", "59017"))
+        return
+    sql = """
+        SELECT score, points, entity IN (SELECT bank FROM form_events WHERE year(date) - ? IN (1, 2)) failed
+        FROM ranking JOIN ranking_measures USING (entity) WHERE measure = 'bad_loans' AND rank > 0
+    """
+    banks = pd.DataFrame(study.rows(sql, int(period[:4])))
+    score, texas = (auc(banks[name], banks["failed"]).estimate for name in ("score", "points"))
+    assert score >= {"2007-12": 0.87, "2008-12": 0.945}[period]
+    assert score > texas
+
+
+def test_the_published_totals(ranked, real_data):
+    period, study = ranked
+    published = (real_data / "us-banks" / "README.md").read_text(encoding="utf-8")
+    table = re.search(rf"^\| {period} \|(.*)% \|$", published, re.M)
+    banks, assets, loans, npl = (float(cell.replace(",", "")) for cell in table[1].split("|"))
     values, covered = (study.pairs(SYSTEM.format(column)) for column in ("value", "banks"))
     assert {covered[name] for name in ("total_assets", "gross_loans", "npl_ratio", "capital_ratio")} == {
         banks
@@ -52,7 +83,7 @@ def test_a_download_worked_by_hand(new_study, day):
     )
 
 
-def test_the_feds_scenarios_are_no_history_and_failures_are_passed_over(new_study, real_data):
+def test_the_feds_scenarios_are_no_history_and_the_failures_are_events(new_study, real_data):
     study = new_study("us")
     study.file("data.csv", DOWNLOAD.format(day="20221231"))
     for folder in ("failures", "fed", "forms"):
@@ -65,4 +96,6 @@ def test_the_feds_scenarios_are_no_history_and_failures_are_passed_over(new_stud
     paths = study.pairs("SELECT period, count(*) FROM form_scenarios GROUP BY 1")
     assert paths == {"2021-12": 2 * 4 * 13, "2024-12": 2 * 4 * 13}
     assert study.pairs("SELECT bank, count(*) FROM form_balance GROUP BY 1").keys() == {"11", "12"}
+    kinds = study.pairs("SELECT kind, count(cost) FROM form_events WHERE year(date) = 2008 GROUP BY 1")
+    assert kinds == {"failure": 25, "rescue": 0}
     assert not study.rows("SELECT message FROM findings WHERE severity = 'error'")

@@ -49,6 +49,7 @@ ROWS = {
     "shares": [[DAY, "ANDINO", 100.0], [DAY, "Ñuca", 2.5]],
     "series": [[DAY, "m2", 7100.0], [DAY, "Oil", -1.5]],
     "scenarios": [["Crisis", 1.0, "fx", 0.2, "2024-06"], ["Crisis", 2.0, "fx", 0.25, "2024-06"]],
+    "events": [["ANDINO", DAY, "failure", 12.5], ["Ñuca", DAY, "merger", None]],
 }
 SPANISH = {
     "banks": "Banco,Período,Nombre,Grupo,Hasta,Alias,Periodicidad",
@@ -65,6 +66,7 @@ SPANISH = {
     "shares": "Fecha,Banco,Acciones en circulación",
     "series": "Fecha,Serie,Valor",
     "scenarios": "Escenario,Trimestre,Variable,Valor,Período",
+    "events": "Banco,Fecha,Tipo,Costo",
 }
 
 

@@ -20,6 +20,7 @@ SOUND = {
     "prices": ["2024-05-31", None, 5, 50, 10, 5],
     "shares": ["2024-05-31", None, 10],
     "series": ["2024-05-31", None, 5],
+    "events": [None, "2024-05-31", "failure", 5],
 }
 NEGATIVE = '"-1" is negative. Give it as a positive figure.'
 NON_NEGATIVE = {

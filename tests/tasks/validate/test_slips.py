@@ -74,7 +74,7 @@ def outcome(study):
     workspace = Workspace(study.root)
     with open_warehouse(workspace) as connection:
         in_force = whole(read_in_force(connection, read_settings(workspace.settings_file)))
-        later = findings_in_force(in_force, in_force.register.bank_list(), [PERIOD])
+        later = findings_in_force(connection, in_force, in_force.register.bank_list(), [PERIOD])
         found = pd.concat([connection.execute(FINDINGS_SQL).df(), later])
     told = set(found.loc[found["severity"] != "info", ["bank", "message"]].itertuples(index=False, name=None))
     findings = []

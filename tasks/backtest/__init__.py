@@ -1,0 +1,1 @@
+"""The backtest: the one place where later data meets an earlier period."""

@@ -1,0 +1,1 @@
+"""The model `ranking`, with its charts and its words."""

@@ -1,0 +1,24 @@
+"""A whole year's income and expenses, from figures that are filed for the year so far."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from tasks.models.base.inputs import Inputs
+
+MONTHS_READ = 13
+
+
+def months_so_far(inputs: Inputs) -> int:
+    return inputs.month % 12 + 1
+
+
+def last_12_months(inputs: Inputs, banks: list[str], items: Sequence[str]) -> pd.DataFrame:
+    """Banks by items, among which is interest_income. NaN where last year's filings do not give it."""
+    months = months_so_far(inputs)
+    so_far = inputs.items(banks, items)
+    if months == 12:
+        return so_far
+    december, year_ago = (inputs.items(banks, items, months_back=back) for back in (months, 12))
+    # Last year's income cannot have shrunk by December, unless the bank's own year ends in another month.
+    return (so_far + december - year_ago).mask((december < year_ago)["interest_income"], axis=0)
