@@ -16,6 +16,7 @@ from tasks.models.base.inputs import RunStep
 from tasks.models.catalogue import in_display_order
 from tasks.stress.batches import Batch, batches, is_full
 from tasks.stress.jobs import ModelJob
+from tasks.stress.memory import release_memory
 from tasks.stress.plan import PeriodPlan
 from tasks.stress.task import MODEL_TASKS, STEP_TASKS, collect
 from tasks.text.console import counting, working
@@ -23,6 +24,7 @@ from warehouse.connection import Connection, one_thread
 from warehouse.results import ModelResults
 
 _MOST_ON_THREADS = 2  # periods; processes take a few seconds to start
+_LARGE_SYSTEM = 2000  # banks
 _FEWEST_MERGED = 24  # periods; a backfill this long ends in small batches, which are stored together
 
 
@@ -47,8 +49,10 @@ def fan_out(
     if not plans or (len(plans) <= _MOST_ON_THREADS and not dask):
         yield _on_threads(indexes, plans, planned)
         return
+    # Storing a large system keeps most of a core busy. A worker on that one would add up to a gigabyte.
+    is_large = any(len(job.roster.members) > _LARGE_SYSTEM for plan in plans for job in plan.jobs)
     with (
-        dask_cluster(dask) if dask else processes(len(plans)) as workers,
+        dask_cluster(dask) if dask else processes(len(plans), spare_cores=int(is_large)) as workers,
         counting("Periods", len(plans)) as advance,
         one_thread(connection),
     ):
@@ -91,6 +95,7 @@ def _on_workers(
         yield plans, lot, [*collected]
         for stored in (lot, *(batch.result() for batch in collected)):
             stored.clear()  # or they would be held until the next lot had come
+        release_memory()
         done += len(plans)
         advance(done)
 

@@ -47,10 +47,10 @@ def prepare_processes() -> None:
 
 
 @contextmanager
-def processes(most: int) -> Iterator[Workers]:
+def processes(most: int, spare_cores: int = 0) -> Iterator[Workers]:
     prepare_processes()
     context = multiprocessing.get_context("forkserver")
-    count = min(most, _cores())
+    count = min(most, max(_cores() - spare_cores, 1))
     pool = ProcessPoolExecutor(count, context, _start_worker)
     others = set(multiprocessing.active_children())
 

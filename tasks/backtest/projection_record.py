@@ -8,6 +8,7 @@ from aguante.arrays import Amounts, ratio
 from aguante.monthly import held, month_ends
 from aguante.projection import project
 from schemas.marts.backtest import ProjectionRecord
+from schemas.marts.projection import ProjectionSummary
 from schemas.marts.solvency import Indicators
 from schemas.messages import Message
 from schemas.periods import month_number, shift
@@ -25,6 +26,8 @@ from tasks.text.messages import message
 
 
 def projection_record(hindsight: Hindsight, period: str, horizon: int, notes: list[Message]) -> Tables:
+    if hindsight.published(PROJECTION.name, ProjectionSummary, period, level="system").empty:
+        return {}
     in_force = hindsight.planner.in_force
     [job] = jobs_of(period, in_force, [PROJECTION.name])
     inputs = job.inputs(in_force.indexes.narrowed(job.selections))
@@ -45,8 +48,6 @@ def projection_record(hindsight: Hindsight, period: str, horizon: int, notes: li
         notes.append(message("backtest.unfit_path") + unfit.args[0])
         return {}
     is_in = np.array([inputs.roster[bank].in_system for bank in log.banks])
-    if not is_in.any():
-        return {}
     whole = project(opening.banks, case.scenario, rules_of(inputs.settings)).pooled(is_in[np.newaxis] * 1.0)
     quarter = np.arange(1, len(next(iter(paths.values()))) + 1)
     projected = {

@@ -146,7 +146,8 @@ def indexed(form: Form, rows: pd.DataFrame) -> FormIndex:
         months = [0 if pd.isna(period) else month_number(period) - 2 for period in rows["period"]]
         rows = rows.assign(month=np.array(months, np.int32), hash=hashes)
         return FormIndex(form, rows.sort_values("month", kind="stable"))
-    return FormIndex(form, with_month(rows).assign(hash=hashes))
+    rows = with_month(rows).assign(hash=hashes)
+    return FormIndex(form, rows.sort_values("date", kind="stable") if form.name == "events" else rows)
 
 
 def narrowed(indexes: FormIndexes, selections: Collection[Selection]) -> FormIndexes:

@@ -13,7 +13,7 @@ FAILING = [f"B{bank}" for bank in (10, 22, 30, 31, 33, 34, 36, 37, 38, 39)]
 EVENTS = [(bank, "2023-08-15", "failure", 7) for bank in FAILING] + [
     ("B35", "2023-12-31", "rescue", None),
     ("B32", "2023-08-01", "merger", None),
-    ("NOBODY", "2023-05-05", "failure", 1),
+    ("ZERO", "2023-05-05", "failure", 1),
 ]
 RANKS = "SELECT * EXCLUDE run_id FROM {} WHERE period <= ? ORDER BY ALL"
 
@@ -80,7 +80,7 @@ def test_the_track_record_counts_failures_and_rescues_and_leaves_out_an_unfinish
     assert "2023-03: Left out of track_record: a horizon of 12 months runs past 2023-12" in outcome.err
     assert f"{area:.3f}" in outcome.out
     assert "as now corrected" in outcome.out
-    assert len(space.rows("FROM findings WHERE message LIKE '%1 event, of NOBODY%'")) == 1
+    assert len(space.rows("FROM findings WHERE message LIKE '%1 event, of ZERO%'")) == 1
     assert len(space.rows("FROM runs SEMI JOIN track_record USING (run_id) WHERE status = 'done'")) > 0
 
 

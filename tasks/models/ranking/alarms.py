@@ -42,9 +42,8 @@ def alarms_of(sources: Sources) -> Iterator[Alarm]:
     yield from _liquidity(sources)
     yield from _prices(sources)
     yield from _failures(sources)
-    roster = sources.inputs.roster
-    for bank in roster.missing:
-        yield Alarm(bank, "watch", message("ranking.not_filed", last=roster.last_filed[bank]))
+    for bank in sources.inputs.roster.missing:
+        yield Alarm(bank, "watch", message("ranking.not_filed"))
 
 
 def _where(figures: Figures, is_met: pd.Series) -> Iterator[tuple[str, float, bool]]:

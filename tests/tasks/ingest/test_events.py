@@ -81,3 +81,12 @@ def test_an_event_ends_a_bank_from_its_month_unless_it_is_a_rescue_or_the_bank_f
     assert missing == {2: sorted(kinds), 3: ["SAVED"], 5: ["BACK", "SAVED"]}
     ends = in_force.register.bank_list().set_index("bank")["until"].dropna().to_dict()
     assert ends == dict.fromkeys(["FAILED", "LEFT", "MERGED"], "2024-01")
+
+
+def test_an_event_changes_the_stamp_of_its_period_and_of_no_earlier_one(study):
+    study.file("balance.csv", "period,bank,item,amount\n2024-01,A,equity,1\n2024-01,Z,equity,1\n")
+    study.file("late.csv", "bank,date,kind\nA,2024-09-13,failure\nB,2024-10-13,failure\n")
+    before = study.in_force()
+    study.file("early.csv", "bank,date,kind\nZ,2024-03-13,failure\n")
+    after = study.in_force()
+    assert [before.stamp(period) == after.stamp(period) for period in ("2024-02", "2024-03")] == [True, False]

@@ -75,6 +75,12 @@ def test_a_bank_is_one_bank_in_every_sheet_and_year(mexico):
     assert "CITI_MEXICO" not in throughout
 
 
+def test_the_two_banks_that_then_failed_call_for_action(mexico):
+    mexico.study.run("ranking", period="2020-03")
+    acting = mexico.study.pairs("select entity, rank from ranking where tier = 'act'")
+    assert acting.keys() == {"FAMSA", "ACCENDO", "AZTECA"}
+
+
 def test_famsa_falls_short_in_its_last_month(mexico):
     """It reported no capital ratio for April, so February's holds."""
     assert mexico.models_with_results("2020-05") == {"ranking", "indicators", "solvency", "projection"}
