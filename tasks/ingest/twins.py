@@ -17,6 +17,7 @@ _GENERIC = {
     *("comercial", "commercial", "ltda", "ltd", "limitada", "plc", "inc", "corp", "cia", "na", "co"),
 }
 _SAME_DIGITS = 9  # in the figures that two banks share; round ones agree by chance
+_MOST_SHARERS = 50  # a figure that more banks have is no evidence, and their pairs would fill the memory
 
 
 def twins(new: Filed, others: pd.DataFrame, names: BankNames, by_name: bool) -> list[Finding]:
@@ -24,10 +25,12 @@ def twins(new: Filed, others: pd.DataFrame, names: BankNames, by_name: bool) -> 
     form = new.form
     others = others.rename(columns={form.subject: "other"})
     label, figure = form.row_key[2], (form.sums or ["value"])[0]
-    same = new.rows[["owner", label, figure]].merge(others[["other", label, figure]].astype({label: "str"}))
-    same = same[(same[figure] != 0) & (same["owner"] != same["other"])].drop_duplicates(
-        ["owner", "other", figure]
+    telling = others[["other", label, figure]].astype({label: "str"})
+    sharers = telling.groupby([label, figure])["other"].transform("nunique")
+    same = new.rows[["owner", label, figure]].merge(
+        telling[(telling[figure] != 0) & (sharers <= _MOST_SHARERS)]
     )
+    same = same[same["owner"] != same["other"]].drop_duplicates(["owner", "other", figure])
     evidence = (
         same[figure]
         .map({each: _digits(each) for each in same[figure].unique()})

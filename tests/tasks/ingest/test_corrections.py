@@ -146,3 +146,11 @@ def test_a_file_that_goes_back_to_its_first_contents_is_told(space):
         space.file("may.csv", f"period,bank,line,amount\n2024-05,A,cash,{amount}\n")
         told = space.command("ingest").err
     assert "a later file of that name is in force" in told
+
+
+@pytest.mark.parametrize(("banks", "is_twin"), [(1, True), (60, False)])
+def test_a_figure_that_many_banks_share_makes_no_twin(space, banks, is_twin):
+    header = "period,bank,ratio,value\n"
+    space.file("many.csv", header + "".join(f"2024-05,B{n},spread,0.0123456789\n" for n in range(banks)))
+    space.file("new.csv", f"{header}2024-05,NEWCOMER,spread,0.0123456789\n")
+    assert ("NEWCOMER" in space.command("ingest").err) == is_twin
