@@ -19,7 +19,8 @@ oldest_and_newest = pytest.mark.parametrize(
 @pytest.fixture(params=SAMPLES, ids=lambda path: path.name)
 def released(request, space):
     with tarfile.open(request.param) as archive:
-        archive.extractall(space.root, filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # Python 3.11.4 added it
+        archive.extractall(space.root)
     return space
 
 
