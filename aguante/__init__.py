@@ -1,3 +1,3 @@
 """Stress-testing methods as pure functions of arrays and frames, usable alone in a notebook."""
 
-__version__ = "0.6.0"
+__version__ = "0.7.0"

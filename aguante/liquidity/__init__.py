@@ -3,6 +3,7 @@
 from aguante.liquidity.cash_flow import CashFlowTest, severities
 from aguante.liquidity.coverage import Coverage, capped_hqla, liquidity_coverage
 from aguante.liquidity.flows import DatedFlows
+from aguante.liquidity.gaps import MaturityGaps, maturity_gaps
 from aguante.liquidity.lines import Lines
 from aguante.liquidity.resistance import (
     BufferRules,
@@ -20,11 +21,13 @@ __all__ = [
     "Coverage",
     "DatedFlows",
     "Lines",
+    "MaturityGaps",
     "StableFunding",
     "Survival",
     "capped_hqla",
     "liquidity_buffer",
     "liquidity_coverage",
+    "maturity_gaps",
     "months_of_resistance",
     "quarterly_sight_runoff",
     "severities",

@@ -38,15 +38,28 @@ class CashFlowTest:
         """Severities by lines."""
         return np.minimum(1, np.outer(np.asarray(severity, float), self.stress))
 
-    def needs(self, severity: ArrayLike) -> Amounts:
-        return self.due @ (self.factors(severity) * self.lines.of_kind(*OUTFLOWS)).T
-
-    def available(self, severity: ArrayLike) -> Amounts:
+    def _weights(self, severity: ArrayLike) -> tuple[Fractions, Fractions, Fractions]:
+        """Severities by lines: the part of an amount that is needed, or available; and of its collateral."""
         lines, lost = self.lines, self.factors(severity)
         released = lost * lines.of_kind("secured_funding")
         returned = (1 - lost) * lines.of_kind("secured_lending")
-        kept = self.due @ ((1 - lost) * lines.of_kind("liquid", *INFLOWS)).T
-        return kept + self.collateral @ ((released - returned) * lines.of_collateral(1 - lost)).T
+        return (
+            lost * lines.of_kind(*OUTFLOWS),
+            (1 - lost) * lines.of_kind("liquid", *INFLOWS),
+            (released - returned) * lines.of_collateral(1 - lost),
+        )
+
+    def needs(self, severity: ArrayLike) -> Amounts:
+        return self.due @ self._weights(severity)[0].T
+
+    def available(self, severity: ArrayLike) -> Amounts:
+        _, kept, freed = self._weights(severity)
+        return self.due @ kept.T + self.collateral @ freed.T
+
+    def by_line(self, severity: float) -> tuple[Amounts, Amounts]:
+        """What is available and what is needed at one severity, as banks by lines."""
+        needed, kept, freed = self._weights([severity])
+        return self.due * kept + self.collateral * freed, self.due * needed
 
     def position(self, severity: ArrayLike) -> Amounts:
         position = self.available(severity) - self.needs(severity)

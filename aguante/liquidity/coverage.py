@@ -10,6 +10,7 @@ from aguante.liquidity.lines import INFLOWS, LEVELS, OUTFLOWS
 
 HORIZON_DAYS = 30
 INFLOW_CAP = 0.75
+FOREIGN_SOVEREIGN = "foreign_currency_sovereign"
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Coverage:
     outflows: Amounts
     inflows: Amounts
     unwound: Amounts
+    sovereign_excess: Amounts | float = 0.0
 
     @property
     def inflows_counted(self) -> Amounts:
@@ -54,25 +56,46 @@ def capped_hqla(levels: Amounts, unwound: Amounts) -> Amounts:
     return np.maximum(0, levels.sum(axis=-1) - cut15 - cut40)
 
 
+def sovereign_excess(flows: DatedFlows) -> Amounts:
+    """A risky sovereign's bonds in a foreign currency count only up to the net outflows in that currency.
+
+    This is the rest, by bank. Bonds that name no currency do not count at all.
+    """
+    lines = flows.lines
+    is_capped = lines.name == FOREIGN_SOVEREIGN
+    currency = np.full(len(flows.line), -1) if flows.currency is None else flows.currency
+    weights = lines.lcr * np.array([is_capped, lines.of_kind(*OUTFLOWS), lines.of_kind(*INFLOWS)])
+    excess = np.zeros(flows.banks)
+    for code in np.unique(currency[is_capped[flows.line]]):
+        due = flows.by_line(flows.amount * flows.share_due(HORIZON_DAYS) * (currency == code))
+        bonds, outflows, inflows = weights @ due.T
+        net_outflows = outflows - np.minimum(inflows, INFLOW_CAP * outflows) if code >= 0 else 0
+        excess += np.maximum(0, bonds - net_outflows)
+    return excess
+
+
 def liquidity_coverage(flows: DatedFlows) -> Coverage:
     lines = flows.lines
     due = flows.due(HORIZON_DAYS)
     # Levels by lines: what one unit of a liquid line adds to each level.
     into_level = np.array([(lines.level == level) * lines.lcr for level in LEVELS]) * lines.of_kind("liquid")
     levels = due @ into_level.T
+    excess = sovereign_excess(flows)
+    admitted = levels - np.outer(excess, [1, 0, 0])
 
     # Unwinding a repo pays cash and brings its collateral back; a reverse repo does the opposite.
     direction = (1.0 * lines.of_kind("secured_funding") - lines.of_kind("secured_lending")) * (
         lines.collateral >= 0
     )
-    unwound = levels + (flows.collateral_due(HORIZON_DAYS) * direction) @ lines.of_collateral(into_level).T
+    unwound = admitted + (flows.collateral_due(HORIZON_DAYS) * direction) @ lines.of_collateral(into_level).T
     unwound[:, 0] -= due @ direction
 
     return Coverage(
         due=due,
         levels=levels,
-        hqla=capped_hqla(levels, unwound),
+        hqla=capped_hqla(admitted, unwound),
         outflows=due @ (lines.lcr * lines.of_kind(*OUTFLOWS)),
         inflows=due @ (lines.lcr * lines.of_kind(*INFLOWS)),
         unwound=unwound,
+        sovereign_excess=excess,
     )

@@ -14,6 +14,7 @@ class DatedFlows:
     """One entry a row of the form. An amount falls due evenly from `first_day` to `last_day`, both included.
 
     An undated row has both on day 1, and `undated` marks it for the models that treat it otherwise.
+    `currency` numbers the rows' currencies, and is −1 where a row names none.
     """
 
     lines: Lines
@@ -25,10 +26,11 @@ class DatedFlows:
     first_day: Amounts
     last_day: Amounts
     undated: Flags
+    currency: Positions | None = None
 
     @classmethod
     def from_frame(cls, form: pd.DataFrame, lines: Lines) -> "DatedFlows":
-        """From the columns bank, line, amount and, optionally, from_day, to_day and collateral_value.
+        """From the columns bank, line, amount and, optionally, from_day, to_day, collateral_value, currency.
 
         Results come in the sorted order of `bank`.
         """
@@ -55,6 +57,7 @@ class DatedFlows:
             first_day=np.maximum(from_day.to_numpy(), 1),
             last_day=np.maximum(to_day, 1),
             undated=to_day == 0,
+            currency=pd.factorize(form["currency"])[0] if "currency" in form else None,
         )
 
     def pooled(self, bank: Positions, pool: Positions) -> "DatedFlows":
@@ -72,6 +75,7 @@ class DatedFlows:
             first_day=self.first_day[row],
             last_day=self.last_day[row],
             undated=self.undated[row],
+            currency=None if self.currency is None else self.currency[row],
         )
 
     def of_kind(self, *kinds: str) -> Flags:

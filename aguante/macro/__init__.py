@@ -1,5 +1,6 @@
 """How the economy moves a bank's distance to distress (Delfau, 2019). A month with no figure is NaN."""
 
+from aguante.macro.bands import distance_bands
 from aguante.macro.drivers import stepwise
 from aguante.macro.factors import Factors, principal_factors, varimax
 from aguante.macro.monte_carlo import QUANTILES, Simulation, simulate
@@ -17,6 +18,7 @@ __all__ = [
     "Var",
     "chosen_lags",
     "dickey_fuller",
+    "distance_bands",
     "fit_var",
     "impulse_responses",
     "monthly_variable",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from aguante.arrays import Amounts, Flags, Fractions, ratio
@@ -30,9 +31,18 @@ def most_paths(models: Sequence[Var]) -> int:
 
 
 def simulate(
-    models: Sequence[Var], today: Claims, in_system: Flags, paths: int, months: int, seed: int
+    models: Sequence[Var],
+    today: Claims,
+    in_system: Flags,
+    paths: int,
+    months: int,
+    seed: int,
+    barrier_growth: ArrayLike = 0.0,
 ) -> Simulation:
-    """The VARs share their factors and months. `in_system` marks those whose PDs are weighted."""
+    """The VARs share their factors and months. `in_system` marks those whose PDs are weighted.
+
+    Volatility stays as it is today, and each barrier grows by its `barrier_growth`, a monthly log rate.
+    """
     if paths > most_paths(models):
         raise ValueError(f"at most {most_paths(models):,} paths fit in memory for these banks")
     series, size = len(models[0].slopes), max(len(var.state) for var in models)
@@ -48,7 +58,10 @@ def simulate(
     )
     state, growth = np.broadcast_to(start, (len(models), size, paths)), np.zeros((len(models), paths))
     random, assets, weighted = np.random.default_rng(seed), [], []
-    for _ in range(months):
+    owed = np.outer(
+        np.arange(1, months + 1), np.broadcast_to(np.asarray(barrier_growth, float), len(models))
+    )[..., np.newaxis]
+    for month in range(months):
         now = slopes @ state
         now += constant[:, :, np.newaxis]
         now += (shared @ random.standard_normal((series - 1, paths))).reshape(now.shape)
@@ -57,10 +70,11 @@ def simulate(
         growth += now[:, -1]
         grown = np.exp(growth)
         assets.append(claims.assets * _quantiles(grown))
-        weights, chance = held * grown[in_system], ndtr(-distance - growth[in_system] / volatility)
+        weights = held * grown[in_system]
+        chance = ndtr(-distance - (growth - owed[month])[in_system] / volatility)
         weighted.append(_quantiles(ratio((weights * chance).sum(axis=0), weights.sum(axis=0))))
     # The PD falls as assets rise, and the quantiles are symmetric.
-    chances = replace(claims, assets=np.array(assets)[..., ::-1]).pd
+    chances = replace(claims, assets=np.array(assets)[..., ::-1], barrier=claims.barrier * np.exp(owed)).pd
     return Simulation(np.stack(assets, axis=1), chances.swapaxes(0, 1), np.array(weighted))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import bdtr, chdtrc, ndtri, xlogy
 
-from aguante.arrays import Amounts
+from aguante.arrays import Amounts, share
 
 BACKTEST_DAYS = 250
 _YELLOW, _RED = 0.95, 0.9999  # Basel's limits on the binomial distribution
@@ -20,6 +20,18 @@ def parametric_var(losses: ArrayLike, confidence: float) -> tuple[Amounts, Amoun
     """Value at risk and expected shortfall of a normal loss with zero mean and the sample's deviation."""
     deviation, z = np.asarray(losses, float).std(axis=-1, ddof=1), float(ndtri(confidence))
     return z * deviation, math.exp(-z * z / 2) / math.sqrt(2 * math.pi) / (1 - confidence) * deviation
+
+
+def position_var(losses: ArrayLike, confidence: float) -> tuple[Amounts, Amounts]:
+    """Of positions by days: each one's parametric value at risk alone, and its part of the whole book's.
+
+    The parts add up to the book's figure (Euler's allocation), and a hedge's is negative.
+    """
+    outcomes = np.asarray(losses, float)
+    covariance = np.atleast_2d(np.cov(outcomes))
+    whole = parametric_var(outcomes.sum(axis=0), confidence)[0]
+    parts = share(covariance.sum(axis=1), covariance.sum())
+    return parametric_var(outcomes, confidence)[0], whole * parts
 
 
 def historical_var(losses: ArrayLike, confidence: float) -> tuple[Amounts, Amounts]:

@@ -1,6 +1,6 @@
 """Capital under stress (Superintendencia de Bancos del Ecuador, 2016, §2.1)."""
 
-from aguante.solvency.capital import Banks, StressedCapital, breaking_growth, stress_capital
+from aguante.solvency.capital import Banks, StressedCapital, breaking_growth, one_at_a_time, stress_capital
 from aguante.solvency.credit import (
     CreditShock,
     LoanBook,
@@ -21,6 +21,7 @@ __all__ = [
     "breaking_growth",
     "fixed_duration",
     "floating_duration",
+    "one_at_a_time",
     "stress_capital",
     "stress_loans",
     "stressed_pd",

@@ -1,6 +1,6 @@
 """From losses to the stressed capital ratio (Superintendencia de Bancos del Ecuador, 2016, §2.1.3)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -67,6 +67,18 @@ def stress_capital(banks: Banks, shock: CreditShock, growth: Fractions | float) 
     weighted_market_loss = np.nan_to_num(banks.market_loss * banks.securities_risk_weight)
     rwa = np.maximum(0, banks.rwa - credit_loss - weighted_market_loss + RESULT_RISK_WEIGHT * result)
     return StressedCapital(loans, credit_loss, income_loss, capital, rwa, result, weighted_market_loss)
+
+
+def one_at_a_time(banks: Banks, shock: CreditShock, growth: float) -> dict[str, StressedCapital]:
+    """Capital under `none` of a scenario's shocks, and under each alone: `growth`, `lgd` and `rates`."""
+    same_rates = replace(banks, market_loss=np.zeros_like(banks.market_loss))
+    same_lgd = replace(shock, lgd_increase=np.zeros_like(shock.lgd_increase))
+    return {
+        "none": stress_capital(same_rates, same_lgd, shock.current_growth),
+        "growth": stress_capital(same_rates, same_lgd, growth),
+        "lgd": stress_capital(same_rates, shock, shock.current_growth),
+        "rates": stress_capital(banks, same_lgd, shock.current_growth),
+    }
 
 
 def breaking_growth(

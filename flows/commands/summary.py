@@ -132,7 +132,7 @@ def _show_watchlist(signals: pd.DataFrame, labels: BankLabels) -> None:
 def _rows(
     headline: Headline, mart: pd.DataFrame, aggregates: list[tuple[str, str]], labels: BankLabels
 ) -> Iterator[list[str]]:
-    for _, rows in headline.figures(mart).groupby([*headline.by, "period"]):
+    for _, rows in headline.cases(mart):
         pooled = [
             _cell(headline, rows[(rows["level"] == level) & (rows["entity"] == name)])
             for level, name in aggregates

@@ -101,7 +101,7 @@ class ProjectionRecord(Result):
 class BandCoverage(Result):
     """One row a 90% band and month: how often the banks' later figures fell inside it."""
 
-    band: str = column("The mart and its measure, as in simulation:pd")
+    band: str = column("distance_bands, or simulation and its measure, as in simulation:pd")
     month: int = column("Months after the period", ge=1)
     observations: int = column("The banks that had both a band and a later figure", ge=1)
     inside: int = column("How many of those figures fell inside", ge=0)

@@ -1,9 +1,19 @@
 """The marts of `fund` and `contagion`."""
 
+from typing import Any
+
 import pandas as pd
 
 from schemas.marts.base import ENTITY_KEY, EntityResult
 from schemas.tables import column
+
+
+def _direction() -> Any:
+    return column(
+        "The way in which adverse and severe really move the variable, up or down; NULL if they do not",
+        nullable=True,
+        isin=("up", "down"),
+    )
 
 
 class _OfRatio(EntityResult):
@@ -47,10 +57,45 @@ class FundRegressions(_OfRatio):
     standard_error: float = column("The classical one", ge=0)
     p_value: float = column("Of its t test", nullable=True, ge=0, le=1)
     adjusted_r2: float = column("Of the whole regression", nullable=True)
+    direction: str = _direction()
 
     class Config:
         name = "fund_regressions"
         unique = (*ENTITY_KEY, "ratio", "variable")
+
+
+class FundDiagnostics(_OfRatio):
+    """One row a group, liquidity ratio and test of its macro regression."""
+
+    test: str = column(
+        "f, that no variable matters; reset, that it is linear; and that its errors have a constant variance "
+        "(breusch_pagan), are normal (jarque_bera) and are independent (breusch_godfrey, durbin_watson)"
+    )
+    statistic: float = column("The test's statistic; NULL for a perfect fit", nullable=True)
+    p_value: float = column(
+        "A small one rejects that; NULL for durbin_watson, which is near 2 if they are independent",
+        nullable=True,
+        ge=0,
+        le=1,
+    )
+
+    class Config:
+        name = "fund_diagnostics"
+        unique = (*ENTITY_KEY, "ratio", "test")
+
+
+class FundPaths(EntityResult):
+    """One row a group, scenario, macro variable and month ahead: the economy behind its short-term cover."""
+
+    scenario: str = column("base, adverse or severe")
+    variable: str = column("The macro variable")
+    month: int = column("Months from now; a lagged variable reaches the cover later", ge=1, le=12)
+    value: float = column("The variable, as transformed: a level, or that month's change")
+    direction: str = _direction()
+
+    class Config:
+        name = "fund_paths"
+        unique = (*ENTITY_KEY, "scenario", "variable", "month")
 
 
 class FundScenarios(EntityResult):
@@ -59,7 +104,7 @@ class FundScenarios(EntityResult):
     scenario: str = column("base, adverse or severe")
     ratio: str = column("The liquidity ratio")
     month: int = column("Months from now", ge=1, le=12)
-    value: float = column("The ratio that the regression predicts")
+    value: float = column("The ratio that the regression predicts, or 0 if that is negative")
 
     class Config:
         name = "fund_scenarios"
@@ -89,6 +134,15 @@ class FundNeeds(EntityResult):
         "The same when all banks draw at once", adds_up=True, ge=0, headline="amount"
     )
     adverse: bool = column("Whether the scenario lowers the cover at all; pooled: that of any of its banks")
+    fully_covered: pd.Int64Dtype = column(
+        "How many of its banks could draw all that they need, or need nothing",
+        nullable=True,
+        adds_up=True,
+        ge=0,
+    )
+    rest_covered: float = column(
+        "covered / last_resort of the other banks; NULL if there are none", nullable=True, ge=0, le=1
+    )
 
     class Config:
         name = "fund_needs"

@@ -24,9 +24,14 @@ class LiquidityResistance(EntityResult):
 class Lcr(EntityResult):
     """One row an entity: Basel III's liquidity coverage ratio over 30 days."""
 
-    level1: float = column("Level 1 assets", adds_up=True, ge=0)
+    level1: float = column("Level 1 assets, before the caps", adds_up=True, ge=0)
     level2a: float = column("Level 2A assets after haircuts, before the caps", adds_up=True, ge=0)
     level2b: float = column("Level 2B assets after haircuts, before the caps", adds_up=True, ge=0)
+    sovereign_excess: float = column(
+        "Sovereign bonds in a foreign currency, beyond the net outflows in it: in level1, and not in hqla",
+        nullable=True,
+        ge=0,
+    )
     hqla: float = column("High-quality liquid assets after the caps", ge=0, headline="amount")
     outflows: float = column("Weighted outflows", adds_up=True, ge=0)
     inflows: float = column("Weighted inflows", adds_up=True, ge=0)
@@ -169,7 +174,50 @@ class LiquidityDistance(EntityResult):
         ge=0,
         headline="number",
     )
+    banks_above_one: pd.Int64Dtype = column(
+        "How many of a pool's banks have a distance above 1, or none; NULL for a bank", nullable=True, ge=0
+    )
+    assets_above_one: float = column(
+        "Their share of the pool's total assets; NULL for a bank, or if one lacks total_assets",
+        nullable=True,
+        ge=0,
+        le=1,
+    )
 
     class Config:
         name = "liquidity_distance"
         unique = (*ENTITY_KEY, "scenario")
+
+
+class CashFlowLines(EntityResult):
+    """One row an entity, scenario and line that counts within the horizon: its part at severity 1."""
+
+    scenario: str = column("The cash-flow scenario")
+    line: str = column("The liquidity line")
+    available: float = column("What it still brings, with the collateral that it frees or owes", adds_up=True)
+    needs: float = column("What it takes", adds_up=True, ge=0)
+
+    class Config:
+        name = "cash_flow_lines"
+        unique = (*ENTITY_KEY, "scenario", "line")
+
+
+class MaturityGaps(EntityResult):
+    """One row an entity and band of days: its contractual flows, with no factors and nothing renewed."""
+
+    from_day: int = column("The band's first day. Day 1 has all that is payable on demand", ge=1)
+    to_day: int = column("Its last day", ge=1)
+    inflows: float = column("Loans and other receipts due, without liquid assets", adds_up=True, ge=0)
+    outflows: float = column("Deposits and funding due, without contingents", adds_up=True, ge=0)
+    gap: float = column("inflows - outflows", adds_up=True)
+    cumulated_gap: float = column("The gaps of this band and the earlier ones", adds_up=True)
+    liquid_assets: float = column("Today's liquid assets, with no haircut or cap", adds_up=True, ge=0)
+    cover: float = column(
+        "liquid_assets over the cumulated deficit; NULL where cumulated_gap is not negative",
+        nullable=True,
+        ge=0,
+    )
+
+    class Config:
+        name = "maturity_gaps"
+        unique = (*ENTITY_KEY, "to_day")

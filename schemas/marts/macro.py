@@ -113,6 +113,9 @@ class ShockSummary(EntityResult):
     months_to_recover: pd.Int64Dtype = column(
         "The first later month that regains half the fall from today's distance; else NULL", nullable=True
     )
+    improves: pd.BooleanDtype = column(
+        "Whether even the lowest distance is above today's, so that the shock is no stress", nullable=True
+    )
 
     class Config:
         name = "shock_summary"
@@ -120,7 +123,9 @@ class ShockSummary(EntityResult):
 
 
 class SimulatedQuantiles(EntityResult):
-    """One row an entity, month, measure and quantile of the Monte Carlo simulation."""
+    """One row an entity, month, measure and quantile of the Monte Carlo simulation. It is no forecast: it
+    holds volatility still, and so its bands are far too narrow. See distance_bands.
+    """
 
     month: int = column("Months from now", ge=1)
     measure: str = column("assets, pd or, for the system, weighted_pd", isin=("assets", "pd", "weighted_pd"))
@@ -132,8 +137,25 @@ class SimulatedQuantiles(EntityResult):
         unique = (*ENTITY_KEY, "month", "measure", "quantile")
 
 
+class DistanceBands(EntityResult):
+    """One row an entity, month and quantile of its forecast distance, from the banks' past changes."""
+
+    month: int = column("Months from now; only those with 24 months of history beyond them", ge=1)
+    quantile: float = column("The chance that the distance is then lower", gt=0, lt=1)
+    distance: float = column("The distance to distress at that quantile")
+    pd: float = column(
+        "The probability of distress at that distance, so highest at the lowest quantile", ge=0, le=1
+    )
+
+    class Config:
+        name = "distance_bands"
+        unique = (*ENTITY_KEY, "month", "quantile")
+
+
 class ReverseStress(EntityResult):
-    """One row an entity and variable: the likeliest one-month move that takes its PD to macro.reverse_pd."""
+    """One row an entity and variable: the likeliest one-month move that takes its PD to macro.reverse_pd.
+    It holds volatility still, and so overstates the move that it takes.
+    """
 
     variable: str = column("The variable")
     move: float = column("Its move, in the units of its transform; 0 if the PD is already there")

@@ -1,4 +1,4 @@
-"""The marts of `market_var` and `cca`."""
+"""The marts of `market_var`, `cca` and `tail_risk`."""
 
 from pandas import Timestamp  # from Python 3.14, a field named pd would hide pandas from the annotations
 
@@ -40,6 +40,21 @@ class MarketVarBacktest(EntityResult):
     class Config:
         name = "market_var_backtest"
         unique = (*ENTITY_KEY, "method", "confidence")
+
+
+class MarketVarPositions(EntityResult):
+    """One row an entity, confidence and instrument: its part in the one-day parametric value at risk."""
+
+    confidence: float = column("The share of days on which the loss should be smaller", gt=0, lt=1)
+    instrument: str = column("The series that prices it")
+    value: float = column("The position's market value, negative when short; a pool's is netted")
+    standalone: float = column("Its value at risk if it were held alone", ge=0)
+    contribution: float = column("Its part of the book's, which these add up to; negative for a hedge")
+    diversification: float = column("standalone - contribution; their sum is the gain from diversification")
+
+    class Config:
+        name = "market_var_positions"
+        unique = (*ENTITY_KEY, "confidence", "instrument")
 
 
 class SharePrices(EntityResult):
@@ -150,4 +165,31 @@ class SystemicRisk(EntityResult):
 
     class Config:
         name = "systemic_risk"
+        unique = ENTITY_KEY
+
+
+class TailRisk(EntityResult):
+    """One row an entity: how its shares and the market fall together. A pool is one big bank."""
+
+    mes: float = column(
+        "Marginal expected shortfall: its mean daily loss on the market's worst days", headline="percent"
+    )
+    delta_covar: float = column(
+        "How much the market's daily value at risk rises when it goes from a typical day to a bad one",
+        headline="percent",
+    )
+
+    class Config:
+        name = "tail_risk"
+        unique = ENTITY_KEY
+
+
+class Spillovers(EntityResult):
+    """One row a bank, and one for the system with the total in both figures: how volatility travels."""
+
+    to_others: float = column("Its shocks' shares of the other banks' forecast variances, added up", ge=0)
+    from_others: float = column("The share of its own that comes from the others' shocks", ge=0, le=1)
+
+    class Config:
+        name = "spillovers"
         unique = ENTITY_KEY

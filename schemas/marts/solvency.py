@@ -77,6 +77,11 @@ class Solvency(_Scenario):
         "Capital needed to regain the minimum; pooled: the banks' sum", adds_up=True, ge=0, headline="amount"
     )
     omitted: str = column("The optional inputs that were missing, separated by commas; else empty")
+    capital_change: float = column(
+        "stressed_capital / capital - 1, which is net of the year's result; NULL without positive capital",
+        nullable=True,
+    )
+    rwa_change: float = column("stressed_rwa / rwa - 1", nullable=True)
 
     class Config:
         name = "solvency"
@@ -118,3 +123,19 @@ class SolvencyLimits(_Scenario):
     class Config:
         name = "solvency_limits"
         unique = (*ENTITY_KEY, "scenario")
+
+
+class SolvencySensitivity(_Scenario):
+    """One row an entity, scenario and shock: what that shock does alone. Together they do a little more."""
+
+    shock: str = column(
+        "growth, lgd or rates; rates has no row without securities", isin=("growth", "lgd", "rates")
+    )
+    loss: float = column("The capital that it costs", adds_up=True)
+    unshocked_ratio: float = column("The ratio with no shock, but with the year's result", nullable=True)
+    stressed_ratio: float = column("The ratio after this shock alone", nullable=True)
+    ratio_change: float = column("stressed_ratio - unshocked_ratio", nullable=True)
+
+    class Config:
+        name = "solvency_sensitivity"
+        unique = (*ENTITY_KEY, "scenario", "shock")

@@ -4,7 +4,7 @@ import pandas as pd
 import pyarrow as pa
 
 from schemas.marts.backtest import BandCoverage
-from schemas.marts.macro import SimulatedQuantiles
+from schemas.marts.macro import DistanceBands, SimulatedQuantiles
 from schemas.marts.market import Cca
 from schemas.messages import Message
 from schemas.periods import shift
@@ -17,10 +17,16 @@ _EDGES = [0.05, 0.95]
 
 def band_coverage(hindsight: Hindsight, period: str, horizon: int, notes: list[Message]) -> Tables:
     """Of the banks alone: a pool's later figure may be of other banks."""
-    rows = hindsight.published("macro", SimulatedQuantiles, period, level="bank")
+    simulated, forecast = (
+        hindsight.published("macro", mart, period, level="bank")
+        for mart in (SimulatedQuantiles, DistanceBands)
+    )
+    simulated["band"] = "simulation:" + simulated["measure"].astype("str")
+    forecast = forecast.assign(band="distance_bands", measure="distance", value=forecast["distance"])
+    rows = pd.concat([forecast, simulated])
     rows = rows[rows["quantile"].isin(_EDGES) & (rows["month"] <= horizon)]
     records = []
-    for (measure, month), band in rows.groupby(["measure", "month"]):
+    for (name, measure, month), band in rows.groupby(["band", "measure", "month"]):
         edges = band.pivot(index="entity", columns="quantile", values="value")
         later = hindsight.later(CCA, Cca, shift(period, month), "bank").set_index("entity")
         both = edges.join(later[[measure, "basis"]], how="inner").dropna()
@@ -29,7 +35,7 @@ def band_coverage(hindsight: Hindsight, period: str, horizon: int, notes: list[M
             records.append(
                 {
                     "basis": min(*band["basis"].unique(), *both["basis"].unique()),  # estimated comes first
-                    "band": f"simulation:{measure}",
+                    "band": name,
                     "month": month,
                     "observations": len(both),
                     "inside": is_inside.sum(),

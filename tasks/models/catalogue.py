@@ -26,6 +26,7 @@ from tasks.models.projection.model import PROJECTION
 from tasks.models.ranking.model import RANKING
 from tasks.models.resistance.model import RESISTANCE
 from tasks.models.solvency.model import SOLVENCY
+from tasks.models.tail_risk.model import TAIL_RISK
 
 MODELS: tuple[Model[Any], ...] = (
     RANKING,
@@ -39,6 +40,7 @@ MODELS: tuple[Model[Any], ...] = (
     CASH_FLOW,
     MARKET_VAR,
     CCA,
+    TAIL_RISK,
     MACRO,
     FUND,
     CONTAGION,

@@ -139,19 +139,22 @@ class Measure:
 def every_case(report: Published) -> Iterator[Measure]:
     for model in MODELS:
         for headline in model.headlines:
-            rows = headline.figures(report.history[table_of(headline.mart).name])
-            for case, of_case in rows.groupby(list(headline.by)) if headline.by else [((), rows)]:
+            for case, of_case in headline.cases(report.history[table_of(headline.mart).name]):
                 if (of_case["period"] == report.period).any():
                     label = report.say.headline(headline.name, dict(zip(headline.by, case, strict=True)))
                     yield Measure(report, model.name, headline, label, case, of_case)
 
 
 def worst_cases(measures: list[Measure]) -> list[Measure]:
-    """For each headline, the case that is worst for the whole. A model's later headlines follow its first."""
+    """For each headline, the case that leads or is worst for the whole. A model's later ones follow."""
 
     def badness(measure: Measure) -> float:
         value = measure.report.of_whole(measure.now)["value"].mean()
-        return -np.inf if np.isnan(value) else -value if measure.headline.worst == "lowest" else value
+        if np.isnan(value):
+            return -np.inf
+        if measure.headline.leads in measure.case:
+            return np.inf
+        return -value if measure.headline.worst == "lowest" else value
 
     cases = {
         measure.model: measure.case

@@ -19,6 +19,7 @@ from schemas.tables import Table, table_of
 from tasks.models.catalogue import in_display_order, result_tables
 from tasks.text.bank_labels import BankLabels
 from tasks.text.language import Language
+from tasks.text.messages import translated
 from warehouse.query import reading_marts
 
 HISTORY_MONTHS = 36
@@ -131,6 +132,15 @@ class Published:
     @cached_property
     def labels(self) -> BankLabels:
         return BankLabels(self.marts["banks"])
+
+    def told(self, *keys: str) -> list[str]:
+        """The period's findings of these kinds, in the report's language."""
+        findings = self.marts["findings"]
+        found = findings[findings["message_key"].isin(keys)].drop_duplicates("message").sort_values("message")
+        return [
+            translated(self.say, row.message, row.message_key, row.message_values)
+            for row in found.itertuples()
+        ]
 
     def name(self, level: str, entity: str) -> str:
         if level == "bank":

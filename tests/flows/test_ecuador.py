@@ -1,7 +1,9 @@
 """The real bulletins of the banks and the cooperatives, against the figures that they publish."""
 
 import csv
+import re
 import statistics
+from pathlib import Path
 
 import pytest
 
@@ -90,11 +92,11 @@ def test_credit_losses_as_a_share_of_capital(ecuador, period, shares, tolerance)
     assert rows[0]["capital"] - printed == pytest.approx(154_500 if period == "2015-02" else 0, abs=0.01)
 
 
-def test_every_group_and_16_banks_resist_three_months_in_2017(ecuador):
+def test_every_group_and_20_banks_resist_three_months_in_2017(ecuador):
     sql = (
         "SELECT level, count(*) FROM liquidity_resistance WHERE period = '2017-05' AND months = 3 GROUP BY 1"
     )
-    assert ecuador.pairs(sql) == {"bank": 16, "group": 3, "system": 1}
+    assert ecuador.pairs(sql) == {"bank": 20, "group": 3, "system": 1}
 
 
 def test_the_error_of_weighted_assets_is_as_the_docs_state(ecuador, real_data):
@@ -136,3 +138,21 @@ def test_at_most_a_third_of_the_banks_need_attention_in_2026_and_no_estimated_di
     assert tiers["clear"] >= 23 * 2 / 3
     assert ecuador.rows("FROM liquidity_distance WHERE level = 'bank' AND distance < 1")
     assert ecuador.rows("FROM watchlist WHERE signal = 'liquidity_distance'") == []
+
+
+def test_the_change_in_capital_in_2017_is_as_the_docs_set_it_beside_the_studys(ecuador):
+    changes = ecuador.pairs(
+        "SELECT scenario, capital_change FROM solvency WHERE period = '2017-05' AND level = 'system'"
+    )
+    assert changes == pytest.approx({"stressed": -0.115, "hypothetical": -0.155}, abs=5e-4)
+
+
+def test_the_manuals_way_to_leave_the_liquidity_fund_out_of_the_second_line(new_space, real_data):
+    page = (Path(__file__).parents[2] / "docs" / "packs" / "ecuador.md").read_text(encoding="utf-8")
+    space = new_space("ecuador")
+    space.settings(re.search(r"```toml\n(\[accounts.balance.second_line.*?)```", page, re.DOTALL)[1])
+    space.file(
+        "may.xlsx", (real_data / "ecuador" / "bulletins" / "2017-05-bancos-privados.xlsx").read_bytes()
+    )
+    space.run("--only", "resistance")
+    assert len(space.rows("FROM liquidity_resistance WHERE level = 'bank' AND months = 3")) == 16

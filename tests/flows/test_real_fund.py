@@ -42,3 +42,26 @@ def test_without_filed_ratios_the_accounts_give_the_published_ones(new_space, re
     assert (derived["unproductive_assets"], derived["absorption"]) == pytest.approx(
         (0.1155291936, 0.5916480085)
     )
+
+
+def test_the_severe_scenario_of_2017_is_told_to_be_a_boom_and_leaves_no_negative_cover(ecuador):
+    path = ecuador.row(
+        "FROM fund_paths WHERE period = '2017-05' AND entity = 'large' AND scenario = 'severe' "
+        "AND variable = 'unemployment_rate' AND month = 12"
+    )
+    assert (path["direction"], path["value"]) == ("down", pytest.approx(0.015, abs=5e-4))
+    assert ecuador.rows(
+        "FROM findings WHERE severity = 'warning' AND message LIKE '%unemployment_rate down%'"
+    )
+    assert ecuador.row("SELECT min(value) AS lowest FROM fund_scenarios")["lowest"] == 0
+
+
+def test_the_cooperatives_draw_on_their_own_fund(new_space, real_data):
+    space = new_space("ecuador")
+    path = real_data / "ecuador" / "bulletins" / "2026-04-cooperativas-segmento1.xlsm"
+    space.file(path.name, path.read_bytes())
+    space.settings("fund.scenarios.run.cover_drop = { cooperatives = 0.3 }")
+    space.run("--only", "fund")
+    row = space.row("FROM fund_needs WHERE level = 'group'")
+    assert (row["banks"], row["usable"]) == (43, pytest.approx(1_140_641.23437))
+    assert 0 < row["covered_together"] <= row["last_resort"]

@@ -98,3 +98,9 @@ def test_argentinas_factors_and_shocks_in_2018(argentina):
     lowest = pd.Series(argentina.pairs(sql))
     assert sorted(lowest.index) == ["BBAR", "BMA", "GGAL"]  # SUPV was listed in 2016
     assert (lowest < distances(argentina, "2018-12")[lowest.index]).all()
+
+
+def test_argentinas_international_shock_is_flagged_as_good_news_and_no_us_shock_is(us, argentina):
+    flagged = "SELECT DISTINCT message_values ->> 'scenario' AS name FROM findings WHERE message_key = 'macro.improves'"
+    assert argentina.rows(flagged) == [{"name": "international"}]
+    assert us.rows(flagged) == []

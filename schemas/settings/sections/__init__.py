@@ -12,10 +12,10 @@ from schemas.settings.base import Scenario, Section, Share
 from schemas.settings.chart_of_accounts import Accounts
 from schemas.settings.sections.fund import BUILT_IN as FUND_SCENARIOS
 from schemas.settings.sections.fund import Contagion, Fund
-from schemas.settings.sections.liquidity import CashFlow, Liquidity, Resistance
+from schemas.settings.sections.liquidity import CashFlow, Liquidity, Nsfr, Resistance
 from schemas.settings.sections.macro import BUILT_IN as MACRO_SCENARIOS
 from schemas.settings.sections.macro import Macro
-from schemas.settings.sections.market import Cca, MarketVar
+from schemas.settings.sections.market import Cca, MarketVar, TailRisk
 from schemas.settings.sections.projection import Projection
 from schemas.settings.sections.ranking import Ranking
 from schemas.settings.sections.solvency import Solvency
@@ -53,9 +53,11 @@ class Settings(Section):
     solvency: Solvency
     resistance: Resistance
     liquidity: Liquidity
+    nsfr: Nsfr
     cash_flow: CashFlow
     market_var: MarketVar
     cca: Cca
+    tail_risk: TailRisk
     macro: Macro
     fund: Fund
     contagion: Contagion

@@ -2,8 +2,9 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from schemas.names import name_key
 from schemas.settings.base import (
     Direction,
     Rate,
@@ -37,6 +38,15 @@ class Fund(Section):
     exposure_limit: Annotated[float, Field(gt=0, le=1)]
     variables: dict[str, FundVariable] = Field(default_factory=dict)
     scenarios: dict[str, FundScenario] = Field(default_factory=dict)
+    separate: dict[Annotated[str, Field(min_length=1)], list[str]] = Field(default_factory=dict)
+
+    @field_validator("separate")
+    @classmethod
+    def _one_fund_each(cls, funds: dict[str, list[str]]) -> dict[str, list[str]]:
+        groups = [group for members in funds.values() for group in set(map(name_key, members))]
+        for group in sorted(group for group in groups if groups.count(group) > 1):
+            raise ValueError(f'the group "{group}" is in two funds. Keep it in one')
+        return funds
 
     @property
     def removed(self) -> set[str]:
@@ -57,6 +67,12 @@ class Fund(Section):
     def reach(self) -> int:
         """The months of each variable that the model reads."""
         return self.window + 1 + max((variable.lag for variable in self.variables.values()), default=0)
+
+
+def fund_of(separate: dict[str, list[str]], group: str | None) -> str:
+    """The name of a group's separate fund; empty for the main one."""
+    funds = (name for name, groups in separate.items() if name_key(group or "") in map(name_key, groups))
+    return next(funds, "")
 
 
 class Contagion(Section):

@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from aguante.liquidity import Lines
 from schemas.names import suggestion
-from schemas.settings.base import Scenario, Section, Share
+from schemas.settings.base import Count, Scenario, Section, Share
 
 LineKind = Literal[
     "liquid",
@@ -91,6 +91,10 @@ class Liquidity(Section):
         return Lines.from_frame(table)
 
 
+class Nsfr(Section):
+    year_days: Literal[360, 365]
+
+
 class CashFlowScenario(Scenario):
     stress: dict[str, Share] = Field(default_factory=dict)
 
@@ -98,4 +102,10 @@ class CashFlowScenario(Scenario):
 class CashFlow(Section):
     horizon_days: Annotated[int, Field(ge=1, le=3600)]
     steps: Annotated[int, Field(ge=2, le=1000)]
+    gap_days: Annotated[list[Count], Field(min_length=1, max_length=400)]
     scenarios: dict[str, CashFlowScenario]
+
+    @field_validator("gap_days")
+    @classmethod
+    def _rising(cls, days: list[int]) -> list[int]:
+        return sorted(set(days))

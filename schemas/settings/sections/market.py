@@ -1,4 +1,4 @@
-"""The settings of `market_var` and `cca`."""
+"""The settings of `market_var`, `cca` and `tail_risk`."""
 
 from typing import Annotated, Literal
 
@@ -28,3 +28,11 @@ class Cca(Section):
     @property
     def share(self) -> float:
         return self.barrier_share or (0.125 if self.barrier == "deposits" else 1.0)
+
+
+class TailRisk(Section):
+    window: Annotated[int, Field(ge=60)]
+    quantile: Annotated[float, Field(ge=0.001, lt=0.5)]
+    lags: Annotated[int, Field(ge=1, le=20)]
+    horizon_days: Annotated[int, Field(ge=1, le=250)]
+    most_banks: Annotated[int, Field(ge=2)]

@@ -41,12 +41,20 @@ class Figure:
 class Headline(Figure):
     """A figure shown after a run and in the report, for each value of the columns `by`.
 
-    `pooled` is the column that groups and the system show instead.
+    `pooled` is the column that groups and the system show instead. The case that `leads` comes first, and
+    stands for the model in place of the worst.
     """
 
     worst: Literal["lowest", "highest"] | None = None
     by: tuple[str, ...] = ()
     pooled: str | None = None
+    leads: str | None = None
+
+    def cases(self, rows: pd.DataFrame) -> list[tuple[tuple[object, ...], pd.DataFrame]]:
+        """Its figures in each case."""
+        figures = self.figures(rows)
+        found = figures.groupby(list(self.by)) if self.by else [((), figures)] if len(figures) else []
+        return sorted(found, key=lambda case: self.leads not in case[0])
 
     def _values(self, rows: pd.DataFrame) -> pd.Series:
         return rows[self.column].where(rows["level"] == "bank", rows[self.pooled or self.column])

@@ -3,13 +3,19 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from schemas.marts.liquidity import CashFlowLines, MaturityGaps
 from tasks.report import drawing
 from tasks.report.drawing import Chart, finished
-from tasks.report.published import Published, banks_of
+from tasks.report.published import Published, banks_of, star
 from tasks.report.selection import paths, share_of_first
+from tasks.text.listing import Listing
 
+POOLED_ONLY = (CashFlowLines, MaturityGaps)
+_MOST_LINES = 12
+_GAP_FIGURES = ("inflows", "outflows", "gap", "cumulated_gap")
 _FARTHEST = 4  # liquidity distances beyond this are drawn at it
 
 
@@ -45,3 +51,47 @@ def charts(report: Published) -> Iterator[Chart]:
     axes.axvline(1, color=drawing.INK, linestyle="--", linewidth=1)
     axes.set_xticks(range(_FARTHEST + 1), [*map(str, range(_FARTHEST)), f"≥ {_FARTHEST}"])
     yield finished("distances", axes.figure, scenario=say.name("scenario", worst))
+
+    lines = report.of_whole(report.marts["cash_flow_lines"])
+    lines = lines[lines["scenario"] == worst].set_index("line")
+    net = (lines["available"] - lines["needs"]).astype(float)
+    if len(largest := net[net != 0].abs().nlargest(_MOST_LINES)):
+        net = net[largest.index].sort_values()
+        table = {
+            say.label("available"): net.clip(lower=0),
+            say.label("needs"): net.clip(upper=0),
+        }
+        figure = drawing.stacked(pd.DataFrame(table), say, "amount", report.unit)
+        yield finished("deficit_lines", figure, scenario=say.name("scenario", worst))
+
+
+def remarks(report: Published) -> Iterator[str]:
+    say = report.say
+    for row in (
+        report.of_whole(report.marts["liquidity_distance"]).dropna(subset="banks_above_one").itertuples()
+    ):
+        yield say(
+            "withstand.count" if pd.isna(row.assets_above_one) else "withstand.share",
+            scenario=say.name("scenario", row.scenario),
+            n=say.number(row.banks_above_one, "days"),
+            banks=say.number(row.banks, "days") + star(row.basis),
+            share=say.number(row.assets_above_one, "percent"),
+        )
+
+
+def listings(report: Published) -> Iterator[Listing]:
+    say = report.say
+    if len(gaps := report.of_whole(report.marts["maturity_gaps"]).sort_values("to_day")):
+        rows = [
+            [
+                "–".join(
+                    say.number(day, "days") for day in dict.fromkeys([band["from_day"], band["to_day"]])
+                ),
+                *(say.number(band[name], "amount") for name in _GAP_FIGURES),
+                say.number(band["cover"], "percent") + star(band["basis"]),
+            ]
+            for band in gaps.to_dict("records")
+        ]
+        liquid = say.number(gaps["liquid_assets"].iloc[0], "amount")
+        note = say("reading.maturity_gaps", whole=report.name(*report.whole), liquid=liquid, unit=report.unit)
+        yield Listing(say("table.maturity_gaps"), note, ["days", *_GAP_FIGURES, "gap_cover"], rows, 1)

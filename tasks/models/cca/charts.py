@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from schemas.marts.market import Cca, CcaDaily
+from schemas.marts.market import Cca, CcaDaily, NplCorrelation
 from tasks.report import drawing
 from tasks.report.drawing import Chart, bar_chart, finished
 from tasks.report.published import Published, banks_of
 from tasks.report.selection import paths
 
 OVER_TIME = (Cca, CcaDaily)
+POOLED_ONLY = (NplCorrelation,)
 
 
 def charts(report: Published) -> Iterator[Chart]:
@@ -62,6 +63,8 @@ def charts(report: Published) -> Iterator[Chart]:
         )
         drawing.over_time(axes)
         yield finished("big_bank", axes.figure)
+        yield _puts(report, whole)
+        yield from _beside_bad_loans(report, whole)
     else:
         aggregates = today[today["level"] != "bank"].tail(12).iloc[::-1]
         table = (
@@ -70,6 +73,36 @@ def charts(report: Published) -> Iterator[Chart]:
             .set_axis(list(map(report.name, aggregates["level"], aggregates["entity"])))
         )
         yield finished("big_bank", drawing.stacked(table, say, "percent", side_by_side=True))
+    if len(lags := report.of_whole(report.marts["npl_correlation"])):
+        axes = drawing.plane(say, "number", say.label("lag"), say.label("correlation"))
+        table = lags.pivot(index="lag", columns="segment", values="correlation")
+        drawing.curves(axes, list(table.items()), first=drawing.BLUE)
+        axes.axhline(0, color=drawing.INK, linewidth=0.6)
+        drawing.ticks(axes.xaxis, say, "days")
+        yield finished("npl_correlation", axes.figure)
+
+
+def _puts(report: Published, whole: pd.DataFrame) -> Chart:
+    names = {"summed_loss": "chart_word.summed", "expected_loss": "chart_word.big_bank"}
+    axes = drawing.plane(report.say, "amount", "", report.unit)
+    curves = [(report.say(name), _by_period(report, whole, column)) for column, name in names.items()]
+    drawing.curves(axes, curves, first=drawing.BLUE)
+    drawing.over_time(axes)
+    return finished("puts", axes.figure)
+
+
+def _beside_bad_loans(report: Published, whole: pd.DataFrame) -> Iterator[Chart]:
+    say = report.say
+    ratios = report.of_whole(report.history["indicators"]).query("indicator == 'npl_ratio'")
+    if ratios["value"].count() < 2:
+        return
+    above, below = drawing.new_figure().subplots(2, sharex=True)
+    drawing.plane(say, "number", "", say("chart_word.distance"), above)
+    above.plot(_by_period(report, whole, "distance"), ".-", color=drawing.BLUE)
+    drawing.plane(say, "percent", "", say("chart_word.bad_loans"), below)
+    below.plot(_by_period(report, ratios, "value"), ".-", color=drawing.ORANGE)
+    drawing.over_time(below)
+    yield finished("beside_bad_loans", above.figure)
 
 
 def _by_period(report: Published, rows: pd.DataFrame, column: str) -> pd.Series:

@@ -29,13 +29,15 @@ class ClaimsOverTime:
 
 @dataclass(frozen=True)
 class MarketView:
-    """What `cca` hands on. `estimated` is by bank."""
+    """What `cca` hands on. `estimated` is by bank; `volatilities` go with the listings' returns."""
 
     entities: Entities
     estimated: Flags
     fits: list[Garch | None]
     daily: ClaimsOverTime
     monthly: ClaimsOverTime
+    listings: list[Listing]
+    volatilities: list[Amounts]
 
     @property
     def today(self) -> Claims:
@@ -85,8 +87,9 @@ def solve_claims(
         figures = (figure[:, columns] for figure in (price, equity, annual, count))
         return ClaimsOverTime(Claims(*solved), days[:, columns], *figures)
 
-    garch = [model for model, _ in fits]
-    return MarketView(entities, estimated, garch, part(slice(QUARTER_DAYS)), part(slice(QUARTER_DAYS, None)))
+    garch, volatilities = map(list, zip(*fits, strict=True))
+    daily, monthly = part(slice(QUARTER_DAYS)), part(slice(QUARTER_DAYS, None))
+    return MarketView(entities, estimated, garch, daily, monthly, listings, volatilities)
 
 
 def _month_ends(days: Days, last: int, months: int) -> Positions:

@@ -13,7 +13,7 @@ from schemas.messages import Message
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.cca.quotes import Quotes
-from tasks.models.shared.daily_series import Days, barely_moves, days_of, resumptions, unfit
+from tasks.models.shared.daily_series import Days, barely_moves, days_of, filled_forward, resumptions, unfit
 from tasks.text.messages import message
 
 QUARTER_DAYS = 63
@@ -88,6 +88,14 @@ def _market_jumped(inputs: Inputs, before: np.datetime64, after: np.datetime64, 
     index = inputs.series("market_index")
     levels = index.to_numpy()[np.isin(days_of(index.index), [before, after])]
     return len(levels) == 2 and bool(np.log(levels[1] / levels[0]) / jump > 0.25)
+
+
+def market_index(inputs: Inputs) -> tuple[Days, Amounts]:
+    """Its trading days, and its level on each."""
+    index = inputs.series("market_index")
+    index = index[index > 0]
+    index = index[~filled_forward(days_of(index.index), index.to_numpy())]
+    return days_of(index.index), index.to_numpy()
 
 
 def big_bank(listings: Sequence[Listing]) -> Listing:

@@ -21,10 +21,10 @@ from tasks.models.base.rows import Rows, Tables, stacked
 from tasks.models.cca.barriers import ITEMS, Barriers
 from tasks.models.cca.contingent_claims import MarketView, solve_claims
 from tasks.models.cca.garch import fit_volatilities
-from tasks.models.cca.listings import QUARTER_DAYS, Listing, big_bank, listings_of
+from tasks.models.cca.listings import QUARTER_DAYS, Listing, big_bank, listings_of, market_index
 from tasks.models.cca.quotes import quotes_of, share_prices
 from tasks.models.lcr.model import LCR
-from tasks.models.shared.daily_series import FRESH_DAYS, days_of, filled_forward, unfit
+from tasks.models.shared.daily_series import FRESH_DAYS, days_of, unfit
 from tasks.models.shared.quarterly_filers import through_the_quarter
 from tasks.text.messages import Text, message
 
@@ -71,6 +71,15 @@ def run(inputs: Inputs, log: ModelLog) -> Tables | TablesAndView[MarketView]:
     return TablesAndView(tables, view)
 
 
+def market_view(inputs: Inputs, log: ModelLog) -> MarketView | None:
+    """For a model that follows this one, and skips the banks that it left out. None if no bank is left."""
+    cca = inputs.result_of(CCA)
+    for bank in log.banks:
+        if bank in cca.log.set_aside:
+            log.set_aside[bank] = ("skipped", cca.log.set_aside[bank][1])
+    return cca.view if log.banks else None
+
+
 def _has_rate(inputs: Inputs, log: ModelLog) -> bool:
     rate = inputs.series("risk_free_rate")
     reach = inputs.settings.cca.max_age_months
@@ -103,12 +112,9 @@ def _screen_barriers(inputs: Inputs, log: ModelLog, barriers: Barriers, listings
 
 
 def _betas(inputs: Inputs, log: ModelLog, listings: list[Listing]) -> Fractions:
-    index = inputs.series("market_index")
+    dated, index = market_index(inputs)
+    levels = np.log(index)
     betas = np.full(len(listings), np.nan)
-    index = index[index > 0]
-    index = index[~filled_forward(days_of(index.index), index.to_numpy())]
-    dated = days_of(index.index)
-    levels = np.log(index.to_numpy())
     closing = days_of([inputs.closing])
     for entity, listing in enumerate(listings):
         reach = -inputs.settings.cca.garch_window - 1

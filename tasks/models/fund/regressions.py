@@ -7,18 +7,27 @@ import numpy as np
 import pandas as pd
 
 from aguante.arrays import Amounts
-from aguante.fund import SCENARIOS, cover_drop, fit_panel, variable_paths, worst_fall
+from aguante.fund import SCENARIOS, cover_drop, fit_panel, residual_tests, variable_paths, worst_fall
 from aguante.fund.scenarios import MONTHS
 from aguante.monthly import held
 from aguante.regression import CONSTANT, Regression, independent, least_squares, with_constant
 from schemas.marts.base import EntityResult
-from schemas.marts.fund import FundRegressions, FundScenarios, PanelCoefficients, PanelModels
+from schemas.marts.fund import (
+    FundDiagnostics,
+    FundPaths,
+    FundRegressions,
+    FundScenarios,
+    PanelCoefficients,
+    PanelModels,
+)
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.fund.group_history import COVER, GroupHistory, mostly_known
 from tasks.text.messages import listed, message
 
 _WAYS = {"up": 1.0, "down": -1.0, None: 0.0}
+_DIRECTIONS = {way: name for name, way in _WAYS.items()}
+_SIGNIFICANT = 0.05
 
 
 @dataclass
@@ -122,37 +131,76 @@ class GroupModel:
                 ),
             )
         fit = least_squares(response[whole], design[whole][:, keep], names[keep].tolist())
-        self._add(FundRegressions, [name], [(name, *row, fit.adjusted_r2) for row in _terms(fit)])
-        paths = dict(zip(SCENARIOS, self._projected(fit, variables), strict=True))
-        shown = [key for key in paths if key not in self.inputs.settings.fund.removed]
-        self._add(
-            FundScenarios,
-            [name],
-            [(key, name, at + 1, paths[key][at]) for key in shown for at in range(MONTHS)],
-        )
-        if name == COVER:
-            rule = self.inputs.settings.fund.drop
-            self.drops |= {key: cover_drop(paths["base"], paths[key], rule) for key in SCENARIOS[1:]}
+        ways = self._ways(fit)
+        terms = [(name, *row, fit.adjusted_r2, _DIRECTIONS[ways.get(str(row[0]), 0)]) for row in _terms(fit)]
+        self._add(FundRegressions, [name], terms)
+        tests = residual_tests(response[whole], design[whole][:, keep])
+        self._add(FundDiagnostics, [name], [(name, test, *result) for test, result in tests.items()])
+        if name == COVER and tests["breusch_godfrey"][1] < _SIGNIFICANT:
+            statistic = tests["durbin_watson"][0]
+            self.log.note("info", message("fund.serial_errors", group=self.history.name, statistic=statistic))
+        self._scenarios(name, fit, variables, ways)
 
-    def _projected(self, fit: Regression, variables: pd.DataFrame) -> Amounts:
-        """Scenarios by months. A lagged variable starts with the values that it has already had."""
+    def _ways(self, fit: Regression) -> dict[str, float]:
+        """The way in which each variable is stressed: 1 for up, −1 for down, or 0."""
+        settings = self.inputs.settings.fund
+        if settings.direction == "declared":
+            return {name: _WAYS[settings.variables[name].adverse] for name in fit.names[1:]}
+        return dict(zip(fit.names[1:], (-np.sign(fit.coefficients[1:])).tolist(), strict=True))
+
+    def _scenarios(self, name: str, fit: Regression, variables: pd.DataFrame, ways: dict[str, float]) -> None:
+        """A lagged variable starts with the values that it has already had. No ratio falls below zero."""
         settings = self.inputs.settings.fund
         months = self.history.months
         total = np.full((len(SCENARIOS), MONTHS), fit.coefficients[0])
-        for name, coefficient in zip(fit.names[1:], fit.coefficients[1:], strict=True):
-            variable = settings.variables[name]
-            values = variables[name].to_numpy()
-            way = -np.sign(coefficient) if settings.direction == "harmful" else _WAYS[variable.adverse]
-            paths = variable_paths(
-                values[-months - 1 :],
-                variable.transform == "level",
-                way,
-                (self.inputs.month + 1 - months) % 12,
+        moves = []
+        for (variable, way), coefficient in zip(ways.items(), fit.coefficients[1:], strict=True):
+            is_level, lag = (
+                settings.variables[variable].transform == "level",
+                settings.variables[variable].lag,
             )
-            past = (held(values) if variable.transform == "level" else values)[len(values) - variable.lag :]
+            values = variables[variable].to_numpy()
+            paths = variable_paths(
+                values[-months - 1 :], is_level, way, (self.inputs.month + 1 - months) % 12
+            )
+            moves += [(key, variable, *row, _DIRECTIONS[way]) for key, *row in self._shown(paths)]
+            past = (held(values) if is_level else values)[len(values) - lag :]
             past = np.tile(np.where(np.isnan(past), paths[0, 0], past), (len(SCENARIOS), 1))
             total += coefficient * np.hstack([past, paths])[:, :MONTHS]
-        return total
+        projected = np.maximum(total, 0)
+        self._add(FundScenarios, [name], [(key, name, *row) for key, *row in self._shown(projected)])
+        if name == COVER:
+            self._add(FundPaths, [name], moves)
+            for key, path in zip(SCENARIOS[1:], projected[1:], strict=True):
+                self.drops[key] = cover_drop(projected[0], path, settings.drop)
+            self._note_scenarios(ways, total)
+
+    def _shown(self, paths: Amounts) -> list[tuple[object, ...]]:
+        """Scenario, month and value, of the scenarios that the settings keep."""
+        return [
+            (key, month + 1, value)
+            for key, path in zip(SCENARIOS, paths, strict=True)
+            for month, value in enumerate(path)
+            if key not in self.inputs.settings.fund.removed
+        ]
+
+    def _note_scenarios(self, ways: dict[str, float], unbounded: Amounts) -> None:
+        settings, group = self.inputs.settings.fund, self.history.name
+        if not (stressed := [key for key in SCENARIOS[1:] if key in settings.built_in]):
+            return
+        if against := [
+            message("fund.moved_up", variable=name) if way > 0 else message("fund.moved_down", variable=name)
+            for name, way in ways.items()
+            if way * _WAYS[settings.variables[name].adverse] < 0
+        ]:
+            self.log.note("warning", message("fund.against_declared", group=group, moves=against))
+        for key in stressed:
+            if (lowest := unbounded[SCENARIOS.index(key)].min()) < 0:
+                self.log.note(
+                    "warning", message("fund.cover_exhausted", group=group, scenario=key, cover=lowest)
+                )
+            elif self.drops[key] <= 0:
+                self.log.note("warning", message("fund.not_adverse", group=group, scenario=key))
 
 
 def _terms(fit: Regression) -> list[tuple[object, ...]]:

@@ -23,6 +23,7 @@ def coverage_columns(coverage: Coverage, entities: Entities) -> dict[str, Amount
     """The columns of `lcr`. The "banks" of `coverage` are the entities."""
     return {
         **dict(zip(("level1", "level2a", "level2b"), coverage.levels.T, strict=True)),
+        "sovereign_excess": np.broadcast_to(coverage.sovereign_excess, len(entities)),
         "hqla": coverage.hqla,
         "outflows": coverage.outflows,
         "inflows": coverage.inflows,

@@ -3,8 +3,9 @@
 import numpy as np
 
 from aguante.liquidity import liquidity_coverage
-from aguante.liquidity.coverage import cap_excesses
+from aguante.liquidity.coverage import FOREIGN_SOVEREIGN, cap_excesses
 from aguante.liquidity.lines import INFLOWS, OUTFLOWS
+from schemas.currencies import HOME
 from schemas.marts.liquidity import Lcr, LcrByCurrency, LcrLines
 from tasks.inputs.form_index import BALANCE_BY_CURRENCY
 from tasks.models.base.declaration import Model, Need
@@ -15,9 +16,11 @@ from tasks.models.base.rows import Tables
 from tasks.models.lcr.by_currency import coverage_columns, lcr_by_currency, short_in_significant_currency
 from tasks.models.shared.absurd_covers import note_absurd_covers
 from tasks.models.shared.liquidity_flows import note_undated_loans, pooled_flows
+from tasks.text.messages import message
 
 
 def run(inputs: Inputs, log: ModelLog) -> Tables:
+    _screen_sovereigns(inputs, log)
     pooled = pooled_flows(inputs, log, ("liquid", *OUTFLOWS, *INFLOWS), "lcr")
     if pooled is None:
         return {}
@@ -41,12 +44,24 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     names = ("unwound_1", "unwound_2a", "unwound_2b", "cut_15", "cut_40")
     log.trace("caps", log.banks, dict(zip(names, caps, strict=True)))
     columns = coverage_columns(coverage, entities)
+    for bank in np.flatnonzero(columns["sovereign_excess"][: len(log.banks)]):
+        note = message("lcr.sovereign_capped", amount=columns["sovereign_excess"][bank])
+        log.note("info", note, bank=log.banks[bank])
     note_absurd_covers(log, "LCR", columns["lcr"])
     return {
         Lcr: entities.rows(pooled.estimated, columns),
         LcrLines: entities.rows_by(pooled.estimated, is_shown, by_line),
         LcrByCurrency: lcr_by_currency(inputs, log),
     }
+
+
+def _screen_sovereigns(inputs: Inputs, log: ModelLog) -> None:
+    """Their cap is the net outflows in their currency, which a form without currencies does not give."""
+    rows = inputs.rows("liquidity", log.banks)
+    bonds = rows[(rows["line"] == FOREIGN_SOVEREIGN) & (rows["amount"] > 0)]
+    is_untold = bonds["currency"].isna() | bonds["currency"].isin([inputs.settings.home_currency, HOME])
+    for bank in bonds.loc[is_untold, "bank"].unique():
+        log.skip(bank, message("lcr.sovereign_currency"))
 
 
 LCR = Model(
@@ -58,6 +73,7 @@ LCR = Model(
     settings=("liquidity", "home_currency"),
     writes=(Lcr, LcrLines, LcrByCurrency),
     run=run,
+    version="0.7.0",
     headlines=(Headline("lcr", Lcr, "lcr", style="percent", worst="lowest"),),
     signals=(
         Signal.below("lcr", Lcr, "lcr", style="percent", place=3),

@@ -5,11 +5,16 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
+from schemas.tables import Style
 from tasks.report import drawing
 from tasks.report.drawing import Chart, finished
-from tasks.report.published import Published
+from tasks.report.published import Published, banks_of
 from tasks.report.selection import across, ranked
+
+_MOST_PANELS = 9
+_BANDS = ((0.05, 0.95, 0.4), (0.01, 0.99, 0.22), (0.001, 0.999, 0.1))  # history is too short for the last
 
 
 def charts(report: Published) -> Iterator[Chart]:
@@ -45,10 +50,52 @@ def charts(report: Published) -> Iterator[Chart]:
             "shocked_banks",
             drawing.dots(pd.concat([before, after], axis=1), say, "number", None, say.label("distance")),
         )
+    if len(paths := banks_of(report.marts["shock_paths"])):
+        yield _bank_paths(report, paths)
+    yield from _fans(report)
+
+
+def caveats(report: Published) -> Iterator[str]:
+    yield from report.told("macro.improves")
+
+
+def _fans(report: Published) -> Iterator[Chart]:
+    """The forecast, for the big bank and the weakest; and then the source's simulation."""
+    bands = report.marts["distance_bands"]
+    weakest = banks_of(bands).query("month == 1 and quantile == 0.5").nsmallest(1, "distance")["entity"]
+    of_weakest = banks_of(bands[bands["entity"].isin(weakest)])
     drawn = report.of_whole(report.marts["simulation"])
-    for measure in ("assets", "weighted_pd"):
-        if len(rows := drawn[drawn["measure"] == measure]):
-            yield _fan(report, measure, rows.pivot(index="month", columns="quantile", values="value"))
+    fans: list[tuple[str, pd.DataFrame, str, Style]] = [
+        ("distance", report.of_whole(bands), "distance", "number"),
+        ("weakest", of_weakest, "distance", "number"),
+        ("assets", drawn[drawn["measure"] == "assets"], "value", "amount"),
+        ("weighted_pd", drawn[drawn["measure"] == "weighted_pd"], "value", "percent"),
+    ]
+    for name, rows, column, style in fans:
+        if len(rows):
+            figure = _fan(report, rows.pivot(index="month", columns="quantile", values=column), style)
+            yield finished(f"fan_{name}", figure, bank=report.name(*rows[["level", "entity"]].iloc[0]))
+
+
+def _bank_paths(report: Published, rows: pd.DataFrame) -> Chart:
+    say = report.say
+    banks = rows.groupby("entity")["distance"].min().nsmallest(_MOST_PANELS).index
+    today = banks_of(report.marts["cca"]).set_index("entity")["distance"]
+    rows = rows[rows["month"] <= 12]
+    across_page = min(len(banks), 3)
+    lines = -(-len(banks) // across_page)
+    figure = drawing.new_figure(1 + 1.15 * lines)
+    for at, bank in enumerate(banks):
+        axes = drawing.plane(say, "number", "", axes=figure.add_subplot(lines, across_page, at + 1))
+        paths = rows[rows["entity"] == bank].pivot(index="month", columns="scenario", values="distance")
+        curves = [(say.name("scenario", name), path) for name, path in paths.items()]
+        figure.legends.clear()  # every panel has the same
+        drawing.curves(axes, [(say("chart_word.today"), pd.Series(today.get(bank), paths.index)), *curves])
+        axes.set_title(drawing.short(report.labels(bank), 22), loc="left")
+        axes.set_xticks([0, paths.index[-1]])
+        axes.yaxis.get_major_locator().set_params(nbins=2)
+    figure.supxlabel(say("chart_word.months"), fontsize="medium")
+    return finished("bank_paths", figure, n=len(banks))
 
 
 def _loadings(report: Published) -> Chart:
@@ -101,17 +148,12 @@ def _responses(report: Published, rows: pd.DataFrame) -> Chart:
     return finished("responses", figure)
 
 
-def _fan(report: Published, measure: str, table: pd.DataFrame) -> Chart:
+def _fan(report: Published, table: pd.DataFrame, style: Style) -> Figure:
     say = report.say
-    is_amount = measure == "assets"
-    axes = drawing.plane(
-        say,
-        "amount" if is_amount else "percent",
-        say("chart_word.months_ahead"),
-        report.unit if is_amount else "",
-    )
+    unit = {"amount": report.unit, "number": say.label("distance")}.get(style, "")
+    axes = drawing.plane(say, style, say("chart_word.months_ahead"), unit)
     entries = [(axes.plot(table.index, table[0.5], color=drawing.INK)[0], say("chart_word.median"))]
-    for low, high, alpha in ((0.05, 0.95, 0.4), (0.01, 0.99, 0.22), (0.001, 0.999, 0.1)):
+    for low, high, alpha in _BANDS[: 2 if style == "number" else 3]:
         band = axes.fill_between(
             table.index, table[low], table[high], color=drawing.BLUE, alpha=alpha, linewidth=0
         )
@@ -120,4 +162,4 @@ def _fan(report: Published, measure: str, table: pd.DataFrame) -> Chart:
         )
     drawing.ticks(axes.xaxis, say, "days")
     drawing.legend(axes, entries)
-    return finished(f"fan_{measure}", axes.figure)
+    return axes.figure

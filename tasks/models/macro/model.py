@@ -1,5 +1,8 @@
 """The model `macro`: how the economy moves each listed bank's distance to distress."""
 
+from collections.abc import Iterator, Mapping
+
+import numpy as np
 import pandas as pd
 
 from aguante.macro import (
@@ -14,14 +17,14 @@ from tasks.models.base.declaration import Model, Need
 from tasks.models.base.headlines import Headline
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
-from tasks.models.base.rows import Tables, columns_of, rows_from
-from tasks.models.cca.contingent_claims import MarketView
-from tasks.models.cca.model import CCA
+from tasks.models.base.rows import Rows, Tables, columns_of, rows_from
+from tasks.models.cca.model import CCA, market_view
 from tasks.models.macro.pca import factor_tables, selected_variables
 from tasks.models.macro.transmission import Transmission
 from tasks.models.macro.var import asset_drivers, asset_returns, fit_tables, fit_vars, note_aggregates
 from tasks.models.macro.variables import macro_variables
 from tasks.models.shared.monthly_series import note_trend
+from tasks.text.language import Language
 from tasks.text.messages import listed, message
 
 _EXAMPLE = 'exchange_rate = { transform = "log_change", adverse = "up", origin = "domestic" }'
@@ -29,7 +32,10 @@ _EXAMPLE = 'exchange_rate = { transform = "log_change", adverse = "up", origin =
 
 def run(inputs: Inputs, log: ModelLog) -> Tables:
     settings = inputs.settings.macro
-    if not (view := _market_view(inputs, log)):
+    if not settings.variables:
+        on_hand = listed(inputs.series_names, most=40) or message("macro.none")
+        log.skip_all(message("macro.no_variables", example=_EXAMPLE, series=on_hand))
+    if not (view := market_view(inputs, log)):
         return {}
     variables = inputs.step(macro_variables, inputs, log)
     if not log.banks:
@@ -55,19 +61,12 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     transmission = Transmission(view, chosen, factors, stable, settings)
     tables |= inputs.step(Transmission.responses, transmission)
     tables |= inputs.step(Transmission.shocks, transmission, _scenarios(inputs, log, variables, chosen))
-    tables |= inputs.step(Transmission.simulation, transmission)
+    if marts.ShockSummary in tables:
+        _note_good_news(log, tables[marts.ShockSummary])
+    drifts = np.array([np.nanmean(returns[entity]) for entity in stable])
+    tables |= inputs.step(Transmission.simulation, transmission, drifts)
+    tables |= inputs.step(Transmission.bands, transmission, log)
     return tables | inputs.step(Transmission.reverse, transmission)
-
-
-def _market_view(inputs: Inputs, log: ModelLog) -> MarketView | None:
-    if not inputs.settings.macro.variables:
-        on_hand = listed(inputs.series_names, most=40) or message("macro.none")
-        log.skip_all(message("macro.no_variables", example=_EXAMPLE, series=on_hand))
-    cca = inputs.result_of(CCA)
-    for bank in log.banks:
-        if bank in cca.log.set_aside:
-            log.set_aside[bank] = ("skipped", cca.log.set_aside[bank][1])
-    return cca.view if log.banks else None
 
 
 def _stationarity(log: ModelLog, variables: pd.DataFrame) -> Tables:
@@ -98,6 +97,20 @@ def _scenarios(
     return scenarios
 
 
+def _note_good_news(log: ModelLog, summary: Rows) -> None:
+    rows = summary.select(["level", "scenario", "improves"]).to_pandas()
+    for name, improves in rows[rows["level"] == "bank"].groupby("scenario")["improves"]:
+        if improves.mean() > 0.5:
+            log.note(
+                "warning", message("macro.improves", scenario=name, n=improves.sum(), banks=len(improves))
+            )
+
+
+def _caveats(published: Mapping[str, pd.DataFrame], say: Language) -> Iterator[str]:
+    if len(published.get("simulation", ())):
+        yield say("caveat.simulation")
+
+
 def _reads(settings: Settings) -> tuple[Need, ...]:
     return (Need("series", settings.macro.window + 4, tuple(settings.macro.variables), checks_names=True),)
 
@@ -117,10 +130,13 @@ MACRO = Model(
         marts.ShockPaths,
         marts.ShockSummary,
         marts.SimulatedQuantiles,
+        marts.DistanceBands,
         marts.ReverseStress,
     ),
     run=run,
     includes_delisted=True,
+    in_words=_caveats,
+    version="0.7.0",
     steps={
         "variables": macro_variables,
         "stationarity": _stationarity,
@@ -131,6 +147,7 @@ MACRO = Model(
         "impulse responses": Transmission.responses,
         "scenarios": Transmission.shocks,
         "Monte Carlo": Transmission.simulation,
+        "bands": Transmission.bands,
         "reverse stress": Transmission.reverse,
     },
     headlines=(

@@ -5,23 +5,37 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtr
 
 from aguante.arrays import Amounts, Flags, ratio
 from aguante.macro import (
     QUANTILES,
     Factors,
     Var,
+    distance_bands,
     impulse_responses,
     recovery,
     reverse_stress,
     shock_path,
     simulate,
 )
+from aguante.macro.bands import FEWEST_STARTS
 from aguante.market import Claims
-from schemas.marts.macro import ImpulseResponses, ReverseStress, ShockPaths, ShockSummary, SimulatedQuantiles
+from schemas.marts.macro import (
+    DistanceBands,
+    ImpulseResponses,
+    ReverseStress,
+    ShockPaths,
+    ShockSummary,
+    SimulatedQuantiles,
+)
 from schemas.settings.sections.macro import Macro, MacroScenario
+from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Rows, Tables
 from tasks.models.cca.contingent_claims import MarketView
+from tasks.text.messages import message
+
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -80,6 +94,7 @@ class Transmission:
             "weighted_pd": ratio(self._pooled(path.assets * path.pd), self._pooled(path.assets)),
         }
         summary = {"scenario": names, **vars(recovery(path.distance, today.distance[..., 0]))}
+        summary["improves"] = summary["lowest_distance"] > today.distance[..., 0] + _ROUNDING
         return {
             ShockPaths: self._rows(columns),
             ShockSummary: self._rows(summary),
@@ -91,8 +106,8 @@ class Transmission:
         every[list(self.models)] = values
         return entities.of_aggregates(entities.sum(every))[list(self.models)]
 
-    def simulation(self) -> Tables:
-        """Quantiles of assets and of the probability of distress, over paths drawn from the VARs."""
+    def simulation(self, drifts: Amounts) -> Tables:
+        """Quantiles of assets and of the probability of distress. Each barrier grows at its assets' drift."""
         settings = self.settings
         entities = self.view.entities
         has_system = entities.names[max(self.models)] == ("system", "system")
@@ -104,6 +119,7 @@ class Transmission:
             settings.paths,
             settings.months,
             settings.seed,
+            drifts,
         )
         weighted = np.full_like(drawn.pd, np.nan)
         weighted[-1] = drawn.weighted_pd
@@ -114,6 +130,20 @@ class Transmission:
             "value": np.stack([drawn.assets, drawn.pd, weighted], axis=1),
         }
         return {SimulatedQuantiles: self._rows(columns, needed="value")}
+
+    def bands(self, log: ModelLog) -> Tables:
+        """Quantiles of each later month's distance to distress, from the banks' past changes in theirs."""
+        history = self.view.monthly.claims.distance[: len(self.view.entities.banks)]
+        distance = distance_bands(self._today().distance, history, self.settings.months)
+        if (reach := int(np.isfinite(distance[0, :, 0]).sum())) < self.settings.months:
+            log.note("info", message("macro.short_bands", n=reach, more=FEWEST_STARTS))
+        columns: dict[str, ArrayLike] = {
+            "month": np.arange(1, self.settings.months + 1)[:, np.newaxis],
+            "quantile": QUANTILES,
+            "distance": distance,
+            "pd": ndtr(-distance),
+        }
+        return {DistanceBands: self._rows(columns, needed="distance")}
 
     def reverse(self) -> Tables:
         """The likeliest move of the variables that takes each entity to macro.reverse_pd."""

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from schemas.marts.market import MarketVarPositions
 from tasks.report import drawing
 from tasks.report.drawing import Chart, finished
 from tasks.report.published import Published
-from tasks.report.selection import across, ranked
+from tasks.report.selection import MOST_ROWS, across, ranked
+
+POOLED_ONLY = (MarketVarPositions,)
 
 
 def charts(report: Published) -> Iterator[Chart]:
@@ -33,4 +36,18 @@ def charts(report: Published) -> Iterator[Chart]:
         red = tests["red_from"].iloc[0] if tests["red_from"].nunique() == 1 else None
         yield finished(
             "backtest", drawing.dots(exceptions, say, "days", red, say.label("exceptions")), **words
+        )
+    held = report.of_whole(report.marts["market_var_positions"])
+    if len(held := held[held["confidence"] == confidence]):
+        table = held.nlargest(MOST_ROWS // 2, "standalone").set_index("instrument")[
+            ["standalone", "contribution"]
+        ]
+        yield finished(
+            "var_positions",
+            drawing.stacked(table.rename(columns=say.label), say, "amount", report.unit, side_by_side=True),
+            confidence=words["confidence"],
+            **{
+                name: say.number(held[name].sum(), "amount")
+                for name in ("standalone", "contribution", "diversification")
+            },
         )

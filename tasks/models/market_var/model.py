@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -9,9 +10,9 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from aguante.arrays import Amounts, ratio
-from aguante.market import Backtest, fit_volatility, historical_var, parametric_var
+from aguante.market import Backtest, fit_volatility, historical_var, parametric_var, position_var
 from aguante.market.value_at_risk import BACKTEST_DAYS
-from schemas.marts.market import MarketVar, MarketVarBacktest
+from schemas.marts.market import MarketVar, MarketVarBacktest, MarketVarPositions
 from schemas.messages import Message
 from schemas.settings.sections import Settings
 from tasks.models.base.declaration import Model, Need
@@ -27,6 +28,15 @@ Book = dict[str, float]  # market values, by instrument
 Prices = dict[str, tuple[Days, Amounts]]
 
 
+@dataclass(frozen=True)
+class _Outcomes:
+    """`losses` are the book's on each past day, and `recent` each position's over the last window."""
+
+    book: Book
+    losses: Amounts
+    recent: Amounts
+
+
 def run(inputs: Inputs, log: ModelLog) -> Tables:
     rows = inputs.rows("positions", log.banks)
     books = dict[str, Book]()
@@ -40,10 +50,11 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     if not log.banks:
         return {}
     entities = Entities.of(inputs.roster, log.banks)
-    outcomes = [daily for daily in losses if daily is not None]
+    outcomes = [outcome for outcome in losses if outcome is not None]
     held = [books[bank] for bank in log.banks]
     by_entity = dict(enumerate(outcomes))
-    for bank, daily in zip(log.banks, outcomes, strict=True):
+    for bank, outcome in zip(log.banks, outcomes, strict=True):
+        daily = outcome.losses
         log.trace("daily_losses", [bank], {"loss": daily[np.newaxis]}, days_back=np.arange(len(daily))[::-1])
     for entity in range(len(held), len(entities)):
         name = entities.names[entity]
@@ -55,8 +66,10 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
             by_entity[entity] = pooled
     measures = []
     tests = []
-    for entity, daily in by_entity.items():
-        for method, confidence, risk, shortfall, test in _measures(inputs, daily):
+    positions = []
+    for entity, outcome in by_entity.items():
+        positions += [(entity, *row) for row in _by_position(inputs, outcome)]
+        for method, confidence, risk, shortfall, test in _measures(inputs, outcome.losses):
             for days in inputs.settings.market_var.horizon_days:
                 measures.append(
                     (entity, method, confidence, days, risk * math.sqrt(days), shortfall * math.sqrt(days))
@@ -68,6 +81,7 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
     return {
         MarketVar: entities.rows_of(filed, MarketVar, measures),
         MarketVarBacktest: entities.rows_of(filed, MarketVarBacktest, tests),
+        MarketVarPositions: entities.rows_of(filed, MarketVarPositions, positions),
     }
 
 
@@ -78,7 +92,7 @@ def _note_gaps(inputs: Inputs, log: ModelLog, prices: Prices) -> None:
             log.note("warning", note)
 
 
-def _of_bank(inputs: Inputs, log: ModelLog, bank: str, book: Book, prices: Prices) -> Amounts | None:
+def _of_bank(inputs: Inputs, log: ModelLog, bank: str, book: Book, prices: Prices) -> _Outcomes | None:
     if unknown := [f'"{name}"' for name, value in book.items() if value and not len(prices[name][0])]:
         log.fail(bank, message("market_var.unpriced", instruments=listed(unknown)))
         return None
@@ -95,12 +109,12 @@ def _of_bank(inputs: Inputs, log: ModelLog, bank: str, book: Book, prices: Price
     return losses
 
 
-def _losses(inputs: Inputs, book: Book, prices: Prices) -> Amounts | Message:
+def _losses(inputs: Inputs, book: Book, prices: Prices) -> _Outcomes | Message:
     """Today's positions on each past day that all their instruments share, or why there are too few."""
     settings = inputs.settings
     book = {name: value for name, value in book.items() if value}
     if not book:
-        return np.zeros(settings.market_var.window)
+        return _Outcomes(book, np.zeros(settings.market_var.window), np.empty((0, 0)))
     days = reduce(
         lambda a, b: a if np.array_equal(a, b) else np.intersect1d(a, b), (prices[name][0] for name in book)
     )
@@ -117,7 +131,15 @@ def _losses(inputs: Inputs, book: Book, prices: Prices) -> Amounts | Message:
         noun = message("market_var.prices", instrument=next(iter(book)))
     if problem := unfit(days[start:], days_of([inputs.closing]), settings.market_var.window, noun):
         return problem
-    return (1 - levels[start + 1 :] / levels[start:-1]) @ np.array(list(book.values()))
+    falls, values = 1 - levels[start + 1 :] / levels[start:-1], np.array(list(book.values()))
+    return _Outcomes(book, falls @ values, (falls[-settings.market_var.window :] * values).T)
+
+
+def _by_position(inputs: Inputs, outcomes: _Outcomes) -> Iterator[tuple[object, ...]]:
+    for confidence in inputs.settings.market_var.confidence if outcomes.book else ():
+        risks = zip(outcomes.book.items(), *position_var(outcomes.recent, confidence), strict=True)
+        for (instrument, value), alone, part in risks:
+            yield confidence, instrument, value, alone, part, alone - part
 
 
 def _measures(inputs: Inputs, losses: Amounts) -> Iterator[tuple[str, float, float, float, Backtest]]:
@@ -153,8 +175,9 @@ MARKET_VAR = Model(
     name="market_var",
     reads=(Need("positions"), Need("series", months=None, series_named_in="positions")),
     settings=("market_var", "cca.garch_window"),
-    writes=(MarketVar, MarketVarBacktest),
+    writes=(MarketVar, MarketVarBacktest, MarketVarPositions),
     run=run,
+    version="0.7.0",
     headlines=(
         Headline(
             "value_at_risk",

@@ -159,6 +159,7 @@ PROJECTION = Model(
         "solvency.minimum_ratio",
         "fund.own_share",
         "fund.exposure_limit",
+        "fund.separate",
     ),
     writes=(
         ProjectionScenarios,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from aguante.arrays import share
 from aguante.projection import Banks, Exposures, Rules, bilateral
+from schemas.settings.sections.fund import fund_of
 from tasks.models.base.inputs import Inputs, among
 from tasks.models.base.model_log import ModelLog
 from tasks.models.projection.earnings import REQUIRED_FLOWS, quarterly_flows
@@ -63,6 +64,9 @@ class Opening:
 def opening_of(inputs: Inputs, log: ModelLog) -> Opening | None:
     """None if no bank is left."""
     filed = inputs.items(log.banks, (*STOCKS, *REQUIRED_FLOWS))
+    # It has one liquidity fund, on which the members of another cannot draw.
+    is_apart = [bool(fund_of(inputs.settings.fund.separate, inputs.roster[bank].group)) for bank in log.banks]
+    filed.loc[is_apart, "fund_contribution"] = np.nan
     items = filed.fillna({name: filed[other] for name, other in _INSTEAD.items()})
     log.require(items[[*_REQUIRED, *_INSTEAD, *REQUIRED_FLOWS]].notna(), loans=inputs.has("loans", log.banks))
     if not log.banks:

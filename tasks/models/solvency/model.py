@@ -2,10 +2,18 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from aguante.arrays import Amounts, ratio
-from aguante.solvency import Banks, StressedCapital, asset_correlation, breaking_growth, stress_capital
-from schemas.marts.solvency import Solvency, SolvencyLimits, SolvencySegments
+from aguante.solvency import (
+    Banks,
+    StressedCapital,
+    asset_correlation,
+    breaking_growth,
+    one_at_a_time,
+    stress_capital,
+)
+from schemas.marts.solvency import Solvency, SolvencyLimits, SolvencySegments, SolvencySensitivity
 from schemas.settings.base import enabled
 from schemas.settings.sections import Settings
 from schemas.settings.sections.solvency import SolvencyScenario
@@ -15,6 +23,7 @@ from tasks.models.base.headlines import Headline, Signal
 from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Rows, Tables, stacked
+from tasks.models.solvency.idle_shocks import note_idle_shocks, note_years_result
 from tasks.models.solvency.portfolios import CALIBRATION, ITEMS, Portfolios, note_calibration, screen_banks
 from tasks.text.messages import message
 
@@ -38,7 +47,11 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
         if "securities" in inputs.roster[bank].rejected:
             log.remarks[bank] = message("solvency.securities_rejected")
 
+    note_idle_shocks(inputs, log, portfolios)
+    note_years_result(inputs, log, portfolios)
+
     capital = []
+    sensitivities = []
     segments = []
     limits = []
     for name, scenario in enabled(settings.scenarios).items():
@@ -53,12 +66,16 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
         labels = {"scenario": name, "segment": portfolios.segments}
         segments.append(entities.rows_by(estimated, by_segment["exposure"] > 0, {**labels, **by_segment}))
 
+        alone = one_at_a_time(banks, shock, scenario.growth)
+        sensitivities.append(_sensitivity(entities, estimated, name, banks, alone))
+
         growth = breaking_growth(banks.take(entities.bank), shock, settings.minimum_ratio, entities.entity)
         limits.append(entities.rows(estimated, {"scenario": name, "breaking_growth": growth}))
     tables: Tables = {
         Solvency: stacked(capital),
         SolvencySegments: stacked(segments),
         SolvencyLimits: stacked(limits),
+        SolvencySensitivity: stacked(sensitivities),
     }
     _note_full_provisions(inputs, log, tables[SolvencySegments])
     return tables
@@ -127,7 +144,31 @@ def _capital(
         "stressed_rwa": stressed_rwa,
         "stressed_ratio": ratio(stressed_capital, stressed_rwa),
         "shortfall": entities.sum(stressed.shortfall(minimum)),
+        "capital_change": ratio(stressed_capital, np.maximum(capital, 0)) - 1,
+        "rwa_change": ratio(stressed_rwa, rwa) - 1,
     }
+
+
+def _sensitivity(
+    entities: Entities, estimated: pd.Series, scenario: str, banks: Banks, alone: dict[str, StressedCapital]
+) -> Rows:
+    """A bank that files no securities has no row for the rates, and keeps its capital in its pools' rows."""
+    calm = alone.pop("none")
+    unshocked = ratio(entities.sum(calm.capital), entities.sum(calm.rwa))
+    tables = []
+    for name, stressed in alone.items():
+        after = ratio(entities.sum(stressed.capital), entities.sum(stressed.rwa))
+        columns: dict[str, ArrayLike] = {
+            "scenario": scenario,
+            "shock": name,
+            "loss": entities.sum(calm.capital - stressed.capital),
+            "unshocked_ratio": unshocked,
+            "stressed_ratio": after,
+            "ratio_change": after - unshocked,
+        }
+        is_known = entities.any(~np.isnan(banks.market_loss) | (name != "rates"))
+        tables.append(entities.rows_by(estimated, is_known, columns))
+    return stacked(tables)
 
 
 def _segments(entities: Entities, banks: Banks, stressed: StressedCapital) -> dict[str, Amounts]:
@@ -173,8 +214,9 @@ SOLVENCY = Model(
     reads=(Need("balance", items=ITEMS), Need("loans"), Need("securities")),
     settings=("jurisdiction", "equity_holds_result", "solvency"),
     own_settings=CALIBRATION,
-    writes=(Solvency, SolvencySegments, SolvencyLimits),
+    writes=(Solvency, SolvencySegments, SolvencyLimits, SolvencySensitivity),
     run=run,
+    version="0.7.0",
     headlines=(
         Headline(
             "stressed_ratio", Solvency, "stressed_ratio", style="percent", worst="lowest", by=("scenario",)

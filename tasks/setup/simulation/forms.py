@@ -140,8 +140,8 @@ def _balance(system: pd.DataFrame) -> pd.DataFrame:
         "second_line_liquidity": 0.15 * system["liquid"] + system["other_securities"],
         "funding_due_1_30": due[0],
         "funding_due_31_90": due[1],
-        "investments_30d": 0.08 * system["liquid"],
-        "unused_credit_lines": 0.004 * system["assets"],
+        "investments_30d": 0.02 * system["liquid"],
+        "unused_credit_lines": 0.002 * system["assets"],
         "fund_contribution": 0.02 * system["deposits"],
     }
     items |= _for_the_projection(system, items["available_funds"]) | _income(system, items["service_income"])

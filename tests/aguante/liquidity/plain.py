@@ -28,8 +28,8 @@ def coverage(rows, lines):
     for _, name, amount, from_day, to_day, collateral_value in rows:
         line, kind = lines[name], lines[name]["kind"]
         due = share_due(kind, from_day, to_day, 30)
-        if kind == "liquid":
-            stock[line["level"]] += amount * line["lcr"]
+        if kind == "liquid":  # with no currency, a foreign-currency bond has no outflows to meet
+            stock[line["level"]] += amount * line["lcr"] * (name != "foreign_currency_sovereign")
         elif kind in (*OUT, "contingent"):
             outflows += amount * due * line["lcr"]
         elif kind in IN:
@@ -48,9 +48,14 @@ def coverage(rows, lines):
 def stable_funding(rows, lines):
     """Available and required."""
     available = required = 0.0
-    for _, name, amount, from_day, to_day, _ in rows:
+    for _, name, filed, from_day, to_day, _ in rows:
         line, kind = lines[name], lines[name]["kind"]
-        days = [361] if to_day == 0 and kind in ("loan", "stable_use") else days_of(from_day, to_day)
+        is_open = kind in ("loan", "stable_use", "secured_lending") or name == "capital"
+        days = [361] if to_day == 0 and is_open else days_of(from_day, to_day)
+        loans = [row for row in rows if lines[row[1]]["kind"] == "secured_lending"]
+        received = sum(row[5] for row in loans if lines[row[1]]["collateral"] == name)
+        held = sum(row[2] for row in rows if row[1] == name)
+        amount = filed * max(0, 1 - received / held) if held else 0
         for day in days:
             factor = line["nsfr_6m" if day <= 180 else "nsfr_12m" if day <= 360 else "nsfr_long"]
             if kind in (*OUT, "stable_source"):
@@ -114,6 +119,17 @@ def distance(rows, lines, points=400):
         middle = (low + high) / 2
         low, high = (low, middle) if positions([middle])[0] < 0 else (middle, high)
     return low
+
+
+def gaps(rows, lines, last_days):
+    """For each band, its inflows and outflows."""
+    bands = [[0.0, 0.0] for _ in last_days]
+    for _, name, amount, from_day, to_day, _ in rows:
+        kind, days = lines[name]["kind"], days_of(from_day, to_day)
+        for day in days if kind in (*IN, *OUT) and (to_day or kind != "loan") else ():
+            if ends := [at for at, last in enumerate(last_days) if day <= last]:
+                bands[ends[0]][kind in OUT] += amount / len(days)
+    return bands
 
 
 def random_rows(generator, lines, bank):

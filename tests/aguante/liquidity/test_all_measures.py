@@ -5,7 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from aguante.liquidity import CashFlowTest, liquidity_coverage, severities, stable_funding, survival_horizon
+from aguante.liquidity import (
+    CashFlowTest,
+    liquidity_coverage,
+    maturity_gaps,
+    severities,
+    stable_funding,
+    survival_horizon,
+)
 from tests.aguante.liquidity import plain
 
 QUICK = settings(derandomize=True, deadline=None, max_examples=25, database=None)
@@ -46,6 +53,11 @@ def test_each_model_agrees_with_its_loop(flows_of, lines, seed):
         available, needs = zip(*plain.cash_flow(rows, lines, steps), strict=True)
         assert test.available(steps)[bank] == pytest.approx(available)
         assert test.needs(steps)[bank] == pytest.approx(needs)
+        assert [part[bank].sum() for part in test.by_line(1)] == pytest.approx([available[-1], needs[-1]])
+        gaps = maturity_gaps(flows, [1, 30, 360])
+        assert np.column_stack([gaps.inflows[bank], gaps.outflows[bank]]) == pytest.approx(
+            np.array(plain.gaps(rows, lines, [1, 30, 360]))
+        )
         looped = plain.distance(rows, lines)
         assert test.distance()[bank] == pytest.approx(
             np.nan if looped is None else looped, abs=1e-6, nan_ok=True

@@ -116,3 +116,14 @@ def test_more_banks_than_months_simulate_and_a_seed_fixes_the_figures():
     assert (first.assets != other.assets).any()
     with pytest.raises(ValueError, match="at most 277,777 paths"):
         simulate(models, claims(60), np.ones(60, bool), 10**6, 3, 0)
+
+
+def test_inflation_in_assets_and_barrier_alike_leaves_the_simulated_pd_as_it_was():
+    _, [series] = economy(4)
+    steady, inflated = (
+        simulate([fit_var(own)], claims(1), np.ones(1, bool), 1001, 24, 0, own[:, -1].mean())
+        for own in (series, series + np.array([0, 0, 0.05]))
+    )
+    assert inflated.assets[0, -1] == pytest.approx(steady.assets[0, -1] * np.exp(24 * 0.05))
+    assert inflated.pd == pytest.approx(steady.pd)
+    assert inflated.weighted_pd == pytest.approx(steady.pd[0])

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from aguante.market import Backtest, historical_var, parametric_var
+from aguante.market import Backtest, historical_var, parametric_var, position_var
 
 
 def test_the_sources_position_in_sterling():
@@ -43,3 +43,23 @@ def test_risk_grows_with_confidence_and_size_and_the_shortfall_is_beyond_it(loss
     (low, _), (high, shortfall) = method(losses, 0.9), method(losses, 0.99)
     assert low <= high <= shortfall + 1e-6
     assert method(np.multiply(losses, 4), 0.9)[0] == pytest.approx(4 * low)
+
+
+@settings(max_examples=20, derandomize=True, deadline=None, database=None)
+@given(st.integers(0, 1000), st.integers(1, 5))
+def test_a_positions_part_is_what_a_little_more_of_it_adds(seed, positions):
+    random = np.random.default_rng(seed)
+    losses = random.normal(size=(positions, positions)) @ random.normal(size=(positions, 100))
+    alone, parts = position_var(losses, 0.99)
+    whole = parametric_var(losses.sum(axis=0), 0.99)[0]
+    nudged = [parametric_var(losses.sum(axis=0) + 1e-7 * own, 0.99)[0] for own in losses]
+    assert parts == pytest.approx((np.array(nudged) - whole) / 1e-7, abs=1e-4)
+    assert parts.sum() == pytest.approx(whole)
+    assert (np.abs(parts) <= alone + 1e-9).all()
+
+
+def test_a_perfect_hedge_has_risk_alone_and_none_together():
+    losses = np.array([1.0, -1.0, 2.0])
+    alone, parts = position_var([losses, -losses], 0.95)
+    assert alone == pytest.approx([1.6448536 * losses.std(ddof=1)] * 2)
+    assert list(parts) == [0, 0]

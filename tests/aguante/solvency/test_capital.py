@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from aguante.solvency import Banks, CreditShock, LoanBook, breaking_growth, stress_capital
+from aguante.solvency import Banks, CreditShock, LoanBook, breaking_growth, one_at_a_time, stress_capital
 
 QUICK = settings(derandomize=True, deadline=None, max_examples=50, database=None)
 NORMAL = NormalDist()
@@ -191,3 +191,25 @@ def test_a_pool_breaks_where_its_summed_ratio_meets_the_minimum():
 def test_no_banks_give_no_results():
     nobody = banks_of({}).take(np.array([], np.intp))
     assert breaking_growth(nobody, SHOCK, MINIMUM).shape == (0,)
+
+
+def test_each_shock_alone_worked_by_hand():
+    alone = one_at_a_time(banks_of(NO_OPTIONALS | {"market_loss": 10, "net_income": 30}), SHOCK, -0.08)
+    assert {name: stressed.capital[0] for name, stressed in alone.items()} == pytest.approx(
+        {
+            "none": 280,
+            "growth": 280 - (600 * 0.35 * 0.45 - 15) - (400 * 0.5 * 0.45 - 30),
+            "lgd": 280 - 15 * 0.05 / 0.45 - 30 * 0.1 / 0.45,
+            "rates": 270,
+        }
+    )
+
+
+@QUICK
+@given(any_banks, st.floats(-0.1, 0.004))
+def test_the_shocks_together_cost_at_least_their_sum(changes, growth):
+    banks = banks_of(*changes)
+    alone = one_at_a_time(banks, SHOCK, growth)
+    calm = alone.pop("none").capital
+    together = calm - stress_capital(banks, SHOCK, growth).capital
+    assert (sum(calm - stressed.capital for stressed in alone.values()) <= together + 1e-9).all()

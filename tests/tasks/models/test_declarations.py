@@ -27,6 +27,7 @@ CHANGES = {
     "publish_to": '"elsewhere"',
     "jurisdiction": '"ecuador"',
     "liquidity": "{ lines = { retail_less_stable = { lcr = 0.3, stress = 0.6, nsfr_6m = 0.5 } } }",
+    "nsfr": "{ year_days = 365 }",
     "projection": "{ coverage = 0.6 }",
     "ranking": '{ peers = "group" }',
     "accounts": None,  # it changes derived rows, and a fingerprint has those

@@ -199,3 +199,56 @@ def test_loans_to_two_names_of_one_bank_add_up(study):
     study.file("banks.csv", "bank,aliases\nNEW,OLD\n")
     study.run("contagion")
     assert study.pairs("SELECT entity, loss FROM contagion WHERE trigger = 'NEW'") == {"A": 0.45 * 60}
+
+
+@pytest.mark.parametrize(
+    ("direction", "declared", "used", "warning"),
+    [
+        ("harmful", "up", "up", None),
+        ("harmful", "down", "up", "move rate up, against the declared direction"),
+        ("declared", "down", "down", "does not lower the cover"),
+    ],
+)
+def test_the_paths_show_the_direction_really_used(study, direction, declared, used, warning):
+    history(study)
+    study.settings(
+        f'fund.direction = "{direction}"\nfund.variables.rate = {{ transform = "level", adverse = "{declared}" }}'
+    )
+    study.run("fund")
+    assert {row["direction"] for row in study.rows("FROM fund_paths")} == {used}
+    pairs = study.rows(
+        "SELECT path.value AS rate, cover.value AS cover FROM fund_paths AS path "
+        "JOIN fund_scenarios AS cover USING (entity, scenario, month) WHERE entity = 'big'"
+    )
+    assert len(pairs) == 36
+    assert [row["cover"] for row in pairs] == pytest.approx([0.5075 - 2 * row["rate"] for row in pairs])
+    told = [row["message"] for row in study.rows("FROM findings") if "historical" in row["message"]]
+    assert {warning in text for text in told} == ({True} if warning else set())
+    assert len(study.rows("FROM fund_diagnostics WHERE entity = 'big'")) == 6
+
+
+def test_the_cover_stops_at_zero_and_the_drop_at_the_cover(study):
+    rate = 0.05 + np.cumsum(np.where(MONTHS.year == 2020, 0.01, 0))
+    study.file("series.csv", series(MONTHS, rate=rate))
+    covers = {"period": MONTHS.strftime("%Y-%m"), "bank": "A", "ratio": "short_term_cover"}
+    study.file("ratios.csv", pd.DataFrame(covers | {"value": 0.5 - 2 * rate}))
+    needs(study, ["A"])
+    study.settings('fund.window = 60\nfund.variables.rate = { transform = "level" }')
+    assert "takes the cover of the group big to -8.0%" in study.run("fund")
+    assert study.row("SELECT min(value) AS lowest FROM fund_scenarios")["lowest"] == 0
+    drop = study.row("FROM fund_needs WHERE entity = 'A' AND scenario = 'severe'")["cover_drop"]
+    assert drop == pytest.approx(0.16)
+
+
+def test_a_separate_fund_has_its_own_pool_and_the_banks_that_it_covers_are_counted(study):
+    needs(study, ["A", "B", "SOLO"], unused_credit_lines={"A": 90})
+    study.file("series.csv", "date,series,value\n2023-12-31,liquidity_fund_assets_own,10\n")
+    study.settings(
+        'fund.separate.own = ["Small"]\nfund.scenarios.run.cover_drop = { big = 0.1, small = 0.1 }'
+    )
+    study.run("fund")
+    assert study.pairs("SELECT entity, usable FROM fund_needs") == pytest.approx(
+        {"A": 26, "B": 26, "SOLO": 3, "big": 40, "small": 3, "system": 43}
+    )
+    row = study.row("FROM fund_needs WHERE level = 'system'")
+    assert (row["fully_covered"], row["rest_covered"]) == pytest.approx((1, 29 / 200))

@@ -88,3 +88,23 @@ def test_a_line_with_no_factor_skips_only_the_bank_that_files_it(study):
 def test_a_cover_of_next_to_nothing_is_told(study):
     study.file("l.csv", "period,bank,line,amount\n2024-05,A,cash,400\n2024-05,A,financial,0.002\n")
     assert "A: its LCR is 20,000,000%" in study.run("lcr")
+
+
+def test_foreign_currency_sovereigns_count_up_to_the_net_outflows_in_their_currency(study):
+    rows = (
+        "cash,10,,,NIO financial,100,,,NIO financial,80,,,USD loans_financial,30,1,30,USD financial,5,,,EUR"
+    )
+    bonds = {"OVER": "200,,,USD", "UNDER": "20,,,USD", "UNTOLD": "20,,,", "HOME": "20,,,NIO"}
+    filings = [filing(bank, f"{rows} foreign_currency_sovereign,{held}") for bank, held in bonds.items()]
+    study.settings('home_currency = "NIO"')
+    study.file("liquidity.csv", HEADER.replace("\n", ",currency\n") + "".join(filings))
+    told = study.run("lcr")
+    assert study.pairs("SELECT entity, (level1, sovereign_excess, hqla) FROM lcr") == {
+        "OVER": (210, 150, 60),
+        "UNDER": (30, 0, 30),
+        "system": (240, 120, 120),
+    }
+    dollars = study.pairs("SELECT entity, lcr FROM lcr_by_currency WHERE currency = 'USD' AND level = 'bank'")
+    assert dollars == {"OVER": 1, "UNDER": 0.4}
+    assert "OVER: 150 of its sovereign bonds" in told
+    assert told.count("name no foreign currency") == 2

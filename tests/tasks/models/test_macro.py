@@ -168,3 +168,22 @@ def test_of_two_variables_alike_the_one_that_is_shocked_stays(study):
     study.file("copy.csv", rows[rows["series"] == "oil"].assign(series="a_copy"))
     assert "a_copy was dropped: it duplicates oil" in study.run("macro")
     assert falls(study, "international")["DRILLER"] > 0.15
+
+
+def test_a_shock_that_improves_most_banks_is_flagged(study):
+    told = filled(study, "[macro.scenarios.boom]\nshocks = { dollar = -3.0, oil = 3.0 }").run("macro")
+    assert "The macro scenario boom improves 2 of 2 banks" in told
+    assert told.count("so it is no stress") == 1
+    sql = "SELECT scenario, improves FROM shock_summary WHERE entity = 'IMPORTER' AND scenario IN ('boom', 'global')"
+    assert study.pairs(sql) == {"boom": True, "global": False}
+
+
+def test_the_bands_have_the_simulations_months_and_start_from_each_entitys_distance(ran):
+    keys = "SELECT DISTINCT entity, month, quantile FROM {} ORDER BY ALL"
+    assert ran.rows(keys.format("distance_bands")) == ran.rows(keys.format("simulation"))
+    moves = ran.pairs(
+        "SELECT entity, asinh(band.distance) - asinh(cca.distance) FROM distance_bands AS band "
+        "JOIN cca USING (entity) WHERE month = 12 AND quantile = 0.05"
+    )
+    assert moves["system"] < 0
+    assert moves == pytest.approx(dict.fromkeys(moves, moves["system"]))

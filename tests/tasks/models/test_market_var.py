@@ -81,3 +81,19 @@ def test_a_hole_in_a_series_is_told_and_a_holiday_is_not(books, study):
     study.file("series.csv", series(kept.index, bond=kept.to_numpy()))
     study.run("market_var")
     assert "bond has no value from 2023-12-29 to 2024-04-01" in study.row("FROM findings")["message"]
+
+
+def test_each_positions_risk_alone_and_in_the_book(books):
+    returns = pd.concat([BOND, FX], axis=1, join="inner").pct_change().to_numpy()[-250:]
+    values, covariance = np.array([100, -40]), np.cov(returns.T)
+    rows = books.rows(
+        "FROM market_var_positions WHERE entity = 'A' AND confidence = 0.99 ORDER BY value DESC"
+    )
+    alone = norm.ppf(0.99) * np.abs(values) * np.sqrt(np.diag(covariance))
+    parts = norm.ppf(0.99) * values * (covariance @ values) / np.sqrt(values @ covariance @ values)
+    for column, expected in {
+        "standalone": alone,
+        "contribution": parts,
+        "diversification": alone - parts,
+    }.items():
+        assert [row[column] for row in rows] == pytest.approx(expected)

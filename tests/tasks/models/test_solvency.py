@@ -164,3 +164,44 @@ def test_a_rejected_securities_filing_is_named_beside_the_result(study):
     reasons = study.pairs("SELECT entity, reason FROM model_status WHERE status = 'ok'")
     assert "securities filing was rejected" in reasons["FULL"]
     assert reasons["BARE"] == ""
+
+
+def test_each_shock_alone_and_the_changes_in_capital_and_weighted_assets(study):
+    filled(study).run("solvency", fails=True)
+    whole = study.row("FROM solvency WHERE entity = 'FULL' AND scenario = 'stressed'")
+    assert whole["capital_change"] == pytest.approx(whole["stressed_capital"] / 120 - 1)
+    assert whole["rwa_change"] == pytest.approx(whole["stressed_rwa"] / 1000 - 1)
+    sql = "SELECT shock, loss FROM solvency_sensitivity WHERE entity = ? AND scenario = 'stressed'"
+    assert study.pairs(sql, "FULL")["rates"] == pytest.approx(whole["market_loss"])
+    assert study.pairs(sql, "BARE") == pytest.approx(
+        {"growth": 400 * added_loss(400, 20, 0.5, 0.45), "lgd": 20 * 0.1 / 0.45}
+    )
+    row = study.row(
+        "FROM solvency_sensitivity WHERE entity = 'FULL' AND scenario = 'stressed' AND shock = 'lgd'"
+    )
+    assert row["unshocked_ratio"] == pytest.approx(128 / 1004)
+    assert row["ratio_change"] == pytest.approx(row["stressed_ratio"] - 128 / 1004)
+
+
+@pytest.mark.parametrize(
+    ("settings", "severity", "words"),
+    [
+        ("scenarios.stressed.rate_shocks.lending = 0.05", "info", "moves lending, on which no bank holds"),
+        (
+            "scenarios.stressed.rate_shocks = { prime = 0.0, libor = 0.0, other = 0.0, lending = 0.05 }",
+            "warning",
+            "The indexes that they hold are: deposit, libor, other, prime",
+        ),
+        (
+            "crisis_pd.consumer = 0.05",
+            "warning",
+            "crisis_pd of consumer, 5.0%, is not above today's PD at FULL",
+        ),
+        ("scenarios.stressed.growth = 0.01", "info", "so it raises no PD"),
+        ("lgd = 0.45", "info", "the year's profit so far, here 0.5 points"),
+    ],
+)
+def test_a_shock_that_does_nothing_is_told_and_so_is_the_years_profit(study, settings, severity, words):
+    filled(study).settings(f"[solvency]\n{settings}")
+    study.run("solvency", fails=True)
+    assert [row["severity"] for row in study.rows("FROM findings") if words in row["message"]] == [severity]

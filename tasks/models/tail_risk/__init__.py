@@ -1,0 +1,1 @@
+"""The model `tail_risk`, with its charts and its words."""
