@@ -1,6 +1,5 @@
 """The report's sentences: the watchlist, and what is missing, estimated or failed."""
 
-import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -82,7 +81,7 @@ def gaps(report: Published) -> Iterator[str]:
             now=say.number(lacking[0], "days"),
             expected=say.number(lacking[1], "days"),
         )
-    yield from _calendar(report)
+    yield from report.in_words(notices_among(report.marts["findings"]))
     if len(failed := banks[banks["status"] == "failed"]):
         yield say(
             "gap.failed",
@@ -118,15 +117,6 @@ def gaps(report: Published) -> Iterator[str]:
         yield from caveats_of(model, report)
     if len(revisions := report.marts["revisions"]):
         yield say("gap.revised", n=say.number(len(revisions), "days"))
-
-
-def _calendar(report: Published) -> Iterator[str]:
-    """The late groups, each by its name in the report's language, and the quarterly filers."""
-    for notice in notices_among(report.marts["findings"]).itertuples():
-        values = json.loads(notice.message_values)
-        if "group" in values:
-            values["group"] = report.say.name("group", values["group"])
-        yield translated(report.say, notice.message, notice.message_key, json.dumps(values))
 
 
 def reasons(report: Published) -> list[list[str]]:

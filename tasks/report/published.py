@@ -134,13 +134,20 @@ class Published:
         return BankLabels(self.marts["banks"])
 
     def told(self, *keys: str) -> list[str]:
-        """The period's findings of these kinds, in the report's language."""
+        """The period's findings of these kinds, in words."""
         findings = self.marts["findings"]
-        found = findings[findings["message_key"].isin(keys)].drop_duplicates("message").sort_values("message")
-        return [
-            translated(self.say, row.message, row.message_key, row.message_values)
-            for row in found.itertuples()
-        ]
+        return self.in_words(findings[findings["message_key"].isin(keys)].sort_values("message"))
+
+    def in_words(self, findings: pd.DataFrame) -> list[str]:
+        """Each once, in the report's language, as are the names of its group and scenario."""
+        sentences = []
+        for row in findings.drop_duplicates("message").itertuples():
+            values = json.loads(row.message_values)
+            values |= {
+                kind: self.say.name(kind, values[kind]) for kind in ("group", "scenario") if kind in values
+            }
+            sentences.append(translated(self.say, row.message, row.message_key, json.dumps(values)))
+        return sentences
 
     def name(self, level: str, entity: str) -> str:
         if level == "bank":

@@ -64,11 +64,17 @@ def _other_causes(old: Run, new: Run, model: str, settings: Settings) -> list[st
         *(name for other in MODELS if other.name in followed for name in other.settings),
     ]
     before, after = flattened(old.settings), flattened(new.settings)
+    lines = new.settings["liquidity"]["lines"]
+    unread = tuple(  # a line's description, and the lines that the earlier figures did not have
+        f"liquidity.lines.{line}." + ("meaning" if f"liquidity.lines.{line}.kind" in before else "")
+        for line in lines
+    )
     changed = [
         f"{key} from {json.dumps(before.get(key))} to {json.dumps(after.get(key))}"
         for key in sorted(before.keys() | after.keys())
         if before.get(key) != after.get(key)
         and key.partition(".")[0] in old.settings  # a setting newer than the run has not changed
+        and not key.startswith(unread)
         and any(f"{key}.".startswith(f"{section}.") for section in sections)
     ]
     causes = [f"setting {listing(changed, 20)}"] if changed else []

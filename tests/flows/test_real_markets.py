@@ -101,6 +101,8 @@ def test_argentinas_factors_and_shocks_in_2018(argentina):
 
 
 def test_argentinas_international_shock_is_flagged_as_good_news_and_no_us_shock_is(us, argentina):
-    flagged = "SELECT DISTINCT message_values ->> 'scenario' AS name FROM findings WHERE message_key = 'macro.improves'"
+    flagged = (
+        "SELECT DISTINCT message_values ->> 'scenario' AS name FROM findings WHERE message LIKE '%stress:%'"
+    )
     assert argentina.rows(flagged) == [{"name": "international"}]
     assert us.rows(flagged) == []

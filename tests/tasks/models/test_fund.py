@@ -211,9 +211,8 @@ def test_loans_to_two_names_of_one_bank_add_up(study):
 )
 def test_the_paths_show_the_direction_really_used(study, direction, declared, used, warning):
     history(study)
-    study.settings(
-        f'fund.direction = "{direction}"\nfund.variables.rate = {{ transform = "level", adverse = "{declared}" }}'
-    )
+    rate = f'{{ transform = "level", adverse = "{declared}" }}'
+    study.settings(f'fund.direction = "{direction}"\nfund.variables.rate = {rate}')
     study.run("fund")
     assert {row["direction"] for row in study.rows("FROM fund_paths")} == {used}
     pairs = study.rows(

@@ -174,7 +174,8 @@ def test_a_shock_that_improves_most_banks_is_flagged(study):
     told = filled(study, "[macro.scenarios.boom]\nshocks = { dollar = -3.0, oil = 3.0 }").run("macro")
     assert "The macro scenario boom improves 2 of 2 banks" in told
     assert told.count("so it is no stress") == 1
-    sql = "SELECT scenario, improves FROM shock_summary WHERE entity = 'IMPORTER' AND scenario IN ('boom', 'global')"
+    sql = "SELECT scenario, improves FROM shock_summary WHERE entity = 'IMPORTER' "
+    sql += "AND scenario IN ('boom', 'global')"
     assert study.pairs(sql) == {"boom": True, "global": False}
 
 

@@ -114,13 +114,15 @@ def test_segments_without_loans_are_left_out(ran):
 
 
 def test_findings_name_the_defaults_the_matured_security_and_the_full_provisions(ran):
-    findings = ran.rows("FROM findings WHERE model = 'solvency'")
+    findings = ran.rows("FROM findings WHERE model = 'solvency' AND severity = 'warning'")
     assert [(one["bank"], one["file"], one["row"]) for one in findings] == [
         (None, None, None),
         ("FULL", "securities.csv", 6),
+        (None, None, None),
         ("BARE", "loans.csv", 6),
     ]
     assert "Ecuador's figures for 2016" in findings[0]["message"]
+    assert "crisis_pd of housing" in findings[2]["message"]
 
 
 def test_a_scenario_at_the_breaking_growth_ends_on_the_minimum(ran, study):
