@@ -59,7 +59,7 @@ def test_balance_items(ran):
             "available_funds": 100,
             "service_income": 4,
             "first_line_liquidity": 110,
-            "second_line_liquidity": 30,
+            "second_line_liquidity": 30 + 25,
             "funding_due_1_30": 120,
             "funding_due_31_90": 80,
             "fund_contribution": 25,
