@@ -1,6 +1,7 @@
 """Which settings a reader is shown, and how their source is worded."""
 
 from collections.abc import Mapping
+from fnmatch import fnmatchcase
 from typing import Any
 
 from schemas.settings.base import flattened
@@ -12,8 +13,13 @@ _UNCHECKED = " (not checked against its text)"
 
 
 def in_use(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The values that are set, by dotted key. A removed scenario shows only that it is removed."""
+    """The values that are set, by dotted key. A removed scenario shows only that it is removed.
+
+    A fund variable's declared direction is left out unless the fund's scenarios follow it.
+    """
     flat = flattened(settings)
+    if flat.get("fund.direction") == "harmful":
+        flat = {key: value for key, value in flat.items() if not fnmatchcase(key, "fund.variables.*.adverse")}
     removed = tuple(key.removesuffix("enabled") for key in flat if key.endswith(".enabled") and not flat[key])
     return {
         key: value

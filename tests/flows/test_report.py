@@ -205,3 +205,19 @@ def test_the_calibration_caveat_stands_until_the_user_sets_their_own(space):
     space.settings("[solvency]\ncurrent_growth = 0.02\ncrisis_growth = -0.05\ncrisis_pd.consumer = 0.2")
     space.run(report=True)
     assert "2016" not in summary_of(space, "2024-05-en") + summary_of(space, "2024-05-es")
+
+
+def test_the_fund_leads_with_history_and_no_declared_direction_is_shown_as_if_followed(system):
+    needs = system.pairs(
+        "SELECT scenario, last_resort FROM fund_needs WHERE entity = 'system' AND period = ?", LAST
+    )
+    assert needs["historical"] < needs["run"]
+    assert "Need of last resort, historical" in summary_of(system, f"{LAST}-en")
+    assumptions = page_of(system, f"{LAST}-en").split('id="inputs"')[1]
+    assert "adverse =" not in re.search(r"fund\.variables\.lending_rate.*?</tr>", assumptions, re.DOTALL)[0]
+
+
+def test_a_sections_findings_name_the_scenario_in_the_reports_language(system):
+    solvency = page_of(system, f"{LAST}-es").split('id="solvency"')[1].split("</section>")[0]
+    assert "En el escenario estresado, rate_shocks mueve libor" in solvency
+    assert "septiembre parece más seguro que febrero" in solvency

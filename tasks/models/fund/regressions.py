@@ -155,10 +155,8 @@ class GroupModel:
         total = np.full((len(SCENARIOS), MONTHS), fit.coefficients[0])
         moves = []
         for (variable, way), coefficient in zip(ways.items(), fit.coefficients[1:], strict=True):
-            is_level, lag = (
-                settings.variables[variable].transform == "level",
-                settings.variables[variable].lag,
-            )
+            is_level = settings.variables[variable].transform == "level"
+            lag = settings.variables[variable].lag
             values = variables[variable].to_numpy()
             paths = variable_paths(
                 values[-months - 1 :], is_level, way, (self.inputs.month + 1 - months) % 12
