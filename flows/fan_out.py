@@ -74,6 +74,10 @@ def _on_threads(indexes: Indexes, plans: list[PeriodPlan], planned: Upstream) ->
             results = {name: future.result()[0] for name, future in futures.items()}
         due = [results[name] for name in names if name in period_plan.due]
         yield [period_plan], due, [*futures.values()] or [planned]
+        for future in futures.values():  # Prefect holds their rows until the flow ends
+            for answer in future.result():
+                answer.tables.clear()
+        release_memory()
 
 
 def _on_workers(

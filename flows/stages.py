@@ -22,6 +22,7 @@ from tasks.stress.task import plan
 from tasks.validate.files import FileReading, ReadFile, read_file
 from tasks.validate.task import validate
 from warehouse.connection import now
+from warehouse.head_start import head_start
 from warehouse.migrate import open_warehouse
 from warehouse.runs import ending_open_runs
 from warehouse.workspace import Workspace
@@ -47,7 +48,7 @@ def run_stages(
     started_at = now()
     settings_history = settings_history or read_settings(workspace.settings_file)
     with open_warehouse(workspace) as connection:
-        with ending_open_runs(connection):
+        with ending_open_runs(connection), head_start(workspace) as take_copy:
             ingested = run_task(ingest, connection, settings_history, workspace, _validating_as_tasks())
             if ingested.result():
                 on_rejection()
@@ -76,7 +77,13 @@ def run_stages(
                 outcome.backtest_run = stored[0].result()
 
             published = run_task(
-                publish, connection, planner.in_force, workspace, what_if, after=stored or [planned]
+                publish,
+                connection,
+                planner.in_force,
+                workspace,
+                what_if,
+                take_copy,
+                after=stored or [planned],
             )
         connection.close()  # the reports can use its memory; the lock stays
         if not what_if:

@@ -55,16 +55,17 @@ class _Manifest:
 def publish(
     connection: Connection, marts: Sequence[Mart], target: Path, last: Path, cache: Cache, at_once: int
 ) -> None:
-    """`target` is new: `next_marts` puts it in the `last` one's place.
+    """`target` is new, or already a copy of the `last` one, in whose place `next_marts` puts it.
 
-    That one is copied only if it is, by its size and time, the very file that was written here. So many
+    That one is built on only if it is, by its size and time, the very file that was written here. So many
     periods are sorted `at_once`.
     """
     manifest = None
     known = cache.recall(_MANIFEST, "", _identity(last), _Manifest)
     if known and not known.is_worn and known.stamps.keys() == {mart.table.name for mart in marts}:
         with suppress(duckdb.IOException, duckdb.SerializationException):  # it is damaged
-            shutil.copyfile(last, target)
+            if not target.exists():
+                shutil.copyfile(last, target)
             manifest = _written(connection, marts, target, known, at_once)
     if manifest is None:
         target.unlink(missing_ok=True)

@@ -46,7 +46,8 @@ MODELS: tuple[Model[Any], ...] = (
     CONTAGION,
 )
 BY_NAME = {model.name: model for model in MODELS}
-RUN_ORDER = tuple(TopologicalSorter({model: model.after for model in MODELS}).static_order())
+# The fund reads ten years of every bank, and so goes before the others' results take up memory.
+RUN_ORDER = tuple(TopologicalSorter({model: model.after for model in (FUND, *MODELS)}).static_order())
 
 
 def chosen_models(only: str | None) -> set[str]:

@@ -10,14 +10,22 @@ from tasks.publish.marts import WhatIf, publish_marts
 from tasks.publish.share import shared
 from tasks.text.console import working
 from warehouse.connection import Connection
+from warehouse.head_start import HeadStart
 from warehouse.next_marts import next_marts
 from warehouse.workspace import Workspace
 
 
 @task(name="publish", task_run_name="publish", cache_policy=NO_CACHE, persist_result=False)
-def publish(connection: Connection, in_force: InForce, workspace: Workspace, what_if: WhatIf | None) -> None:
+def publish(
+    connection: Connection,
+    in_force: InForce,
+    workspace: Workspace,
+    what_if: WhatIf | None,
+    take_copy: HeadStart,
+) -> None:
     """Replaces what has changed in a copy of the marts file, and renames it over the old one."""
     with working("Publishing the marts"), next_marts(connection, workspace) as draft:
+        take_copy(draft.marts_file)
         publish_marts(connection, in_force, draft, workspace, what_if)
 
 

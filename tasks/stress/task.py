@@ -58,7 +58,11 @@ def _run_model(
 ) -> State[ModelAnswer]:
     outcomes = {results.model: outcome for results, outcome in earlier}
     with _ONE_AT_A_TIME if len(job.roster.members) > _MOST_BANKS_AT_ONCE else nullcontext():
-        results, outcome = run_model(job, indexes.narrowed(job.selections), run_id, outcomes, run_step)
+        forms = indexes.narrowed(job.selections)
+        release_memory()  # reading a long history leaves as much again behind
+        results, outcome = run_model(job, forms, run_id, outcomes, run_step)
+        del forms
+        outcome.log.traces.clear()  # only explain reads them
         release_memory()
     if failed := sum(status == "failed" for status, _ in outcome.log.set_aside.values()):
         message = f"{failed:,} of {counted(len(job.roster.members), 'bank')} failed"

@@ -138,3 +138,12 @@ def test_an_alias_joins_filings_without_reloading_them(space):
 def test_an_empty_workspace_has_nothing_to_run(space):
     assert "Put the forms in" in space.run(status=1).err
     assert not space.marts.exists()
+
+
+def test_marts_that_were_copied_while_the_models_ran_keep_the_earlier_periods(space, monkeypatch):
+    monkeypatch.setattr("warehouse.head_start._LARGE", 0)
+    for period, cash in (("2024-04", 50), ("2024-05", 80)):
+        space.file(f"{period}.csv", liquidity(period, A=cash))
+        space.run()
+    assert (ratios(space, "2024-04"), ratios(space)) == ({"A": 0.5}, {"A": 0.8})
+    assert list(space.root.glob(".aguante-*")) == []

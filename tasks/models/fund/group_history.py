@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from aguante.arrays import Amounts, ratio
+from aguante.arrays import Amounts, Flags, ratio
 from aguante.fund import outliers
 from aguante.monthly import held, months_of
 from schemas.messages import Message
@@ -71,8 +71,8 @@ def group_histories(inputs: Inputs, log: ModelLog) -> Iterator[GroupHistory]:
     regressors = list(dict.fromkeys(term("ratio", name) for name in settings.bank_variables))
     tables, guesses = _ratios(inputs, banks, [*RATIOS, *regressors])
     assets = held(_table(inputs, "balance", "total_assets", banks)[0], HELD_MONTHS)
-    standing = [through_the_quarter(tables[name], banks, inputs.roster) for name in RATIOS]
-    has_ratio = np.isfinite(standing).any(axis=0)
+    stands = [np.isfinite(through_the_quarter(tables[name], banks, inputs.roster)) for name in RATIOS]
+    has_ratio = np.any(stands, axis=0)
     for group in sorted(groups):
         has = has_ratio & np.array([inputs.groups[bank] == group for bank in banks], bool)[:, np.newaxis]
         if has.any(axis=0).sum() < FEWEST_MONTHS:
@@ -102,30 +102,33 @@ def group_histories(inputs: Inputs, log: ModelLog) -> Iterator[GroupHistory]:
         )
 
 
-def _table(inputs: Inputs, form: str, label: str, banks: list[str]) -> tuple[Amounts, Amounts]:
-    """The figures, and 1 where one is estimated."""
+def _table(inputs: Inputs, form: str, label: str, banks: list[str]) -> tuple[Amounts, Flags]:
+    """The figures, and where one is estimated."""
     rows = inputs.forms[form]
     months = inputs.settings.fund.window
     key, figure = ("item", "amount") if form == "balance" else ("ratio", "value")
     rows = rows.loc[rows[key] == label, ["bank", "month", "basis", figure]]
     guess = inputs.history(rows[rows["basis"] == "estimated"], figure, banks, months)
-    return inputs.history(rows, figure, banks, months), np.isfinite(guess).astype(float)
+    return inputs.history(rows, figure, banks, months), np.isfinite(guess)
 
 
 def _ratios(
     inputs: Inputs, banks: list[str], names: list[str]
-) -> tuple[dict[str, Amounts], dict[str, Amounts]]:
+) -> tuple[dict[str, Amounts], dict[str, Flags]]:
     """As filed or, failing that, from their components."""
     (funds, guess), (due, other) = (_table(inputs, "balance", item, banks) for item in ITEMS[1:3])
-    derived = {COVER: (ratio(funds, due), guess + other)}
+    derived = {COVER: (ratio(funds, due), guess | other)}
     for name, (item, series) in SHARES.items():
         amounts, guess = _table(inputs, "balance", item, banks)
         derived[name] = ratio(amounts, latest(inputs, series, inputs.settings.fund.window)), guess
     tables = {}
     guesses = {}
-    for name in names:
-        filed = _table(inputs, "ratios", name, banks)
-        tables[name], guesses[name] = np.where(np.isnan(filed[0]), derived.get(name, filed), filed)
+    for name in dict.fromkeys(names):
+        tables[name], guesses[name] = _table(inputs, "ratios", name, banks)
+        if name in derived:
+            is_unfiled = np.isnan(tables[name])
+            for filed, instead in zip((tables[name], guesses[name]), derived.pop(name), strict=True):
+                np.copyto(filed, instead, where=is_unfiled)
     return tables, guesses
 
 
