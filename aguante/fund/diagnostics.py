@@ -1,11 +1,11 @@
 """Whether a regression's errors are as COSEDE (2017) assumes: linear, even, normal and independent."""
 
 import math
-import warnings
 
 import numpy as np
 
 from aguante.arrays import Amounts
+from aguante.statsmodels_use import using_statsmodels
 
 TESTS = ("f", "reset", "breusch_pagan", "jarque_bera", "breusch_godfrey", "durbin_watson")
 _EXACT = 1e-12  # of the response's variance; residuals below it are rounding
@@ -16,14 +16,14 @@ def residual_tests(response: Amounts, design: Amounts) -> dict[str, tuple[float,
 
     `design` is observations, in order of time, by regressors, the first of which is the constant.
     """
-    from statsmodels.regression.linear_model import OLS
-    from statsmodels.stats import diagnostic, stattools
+    with using_statsmodels():
+        from statsmodels.regression.linear_model import OLS
+        from statsmodels.stats import diagnostic, stattools
 
-    scale = np.abs(design).max(axis=0)
-    fit = OLS((response - response.mean()) / (response.std() or 1), design / scale).fit()
-    if fit.ssr <= _EXACT * len(response) or response.std() <= _EXACT * np.abs(response).max():
-        return dict.fromkeys(TESTS, (math.nan, math.nan))
-    with warnings.catch_warnings(action="ignore"):
+        scale = np.abs(design).max(axis=0)
+        fit = OLS((response - response.mean()) / (response.std() or 1), design / scale).fit()
+        if fit.ssr <= _EXACT * len(response) or response.std() <= _EXACT * np.abs(response).max():
+            return dict.fromkeys(TESTS, (math.nan, math.nan))
         reset = diagnostic.linear_reset(fit, power=3, use_f=True)
         results = [
             (fit.fvalue, fit.f_pvalue),

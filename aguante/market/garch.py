@@ -2,13 +2,13 @@
 
 import itertools
 import math
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from aguante.arrays import Amounts, Positions
+from aguante.statsmodels_use import using_statsmodels
 
 FEWEST_RETURNS = 250
 RECENT_RETURNS = 30
@@ -72,9 +72,9 @@ def fit_garch(returns: ArrayLike) -> Garch | None:
 
 
 def _fit_with_arch(series: Amounts, scale: float) -> Garch | None:
-    from arch import arch_model
+    with using_statsmodels():  # which arch imports
+        from arch import arch_model
 
-    with warnings.catch_warnings(action="ignore"):
         fit = arch_model(series / scale, o=1, rescale=False).fit(disp="off", show_warning=False)
     if fit.convergence_flag or not math.isfinite(fit.loglikelihood):
         return None

@@ -4,13 +4,13 @@
 """
 
 import math
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from aguante.arrays import Fractions
+from aguante.statsmodels_use import using_statsmodels
 
 
 def marginal_expected_shortfall(returns: ArrayLike, market: ArrayLike, quantile: float = 0.05) -> float:
@@ -25,11 +25,11 @@ def delta_covar(returns: ArrayLike, market: ArrayLike, quantile: float = 0.05) -
 
     After Adrian and Brunnermeier (2016), by a quantile regression of the market on the bank.
     """
-    from statsmodels.regression.quantile_regression import QuantReg
-
     bank, index = np.asarray(returns, float), np.asarray(market, float)
     design = np.column_stack([np.ones(len(bank)), bank / bank.std()])  # its tolerances are absolute
-    with warnings.catch_warnings(action="ignore"):
+    with using_statsmodels():
+        from statsmodels.regression.quantile_regression import QuantReg
+
         fit = QuantReg(index / index.std(), design).fit(quantile, max_iter=2000)
     slope = fit.params[1] * index.std() / bank.std()
     return float(slope * (np.median(bank) - np.quantile(bank, quantile)))
@@ -60,10 +60,11 @@ class Spillovers:
 
 def spillovers(log_volatilities: ArrayLike, lags: int = 1, horizon: int = 10) -> Spillovers:
     """Of days by two banks or more (Diebold and Yilmaz, 2012). The order of the banks does not matter."""
-    from statsmodels.tsa.vector_ar.var_model import VAR
-
     series = np.asarray(log_volatilities, float)
-    fit = VAR((series - series.mean(axis=0)) / series.std(axis=0)).fit(lags)
+    with using_statsmodels():
+        from statsmodels.tsa.vector_ar.var_model import VAR
+
+        fit = VAR((series - series.mean(axis=0)) / series.std(axis=0)).fit(lags)
     responses = fit.ma_rep(horizon - 1) @ fit.sigma_u
     explained = (responses**2).sum(axis=0) / np.diag(fit.sigma_u)
     return Spillovers(explained / explained.sum(axis=1, keepdims=True))
