@@ -83,11 +83,12 @@ def run_batch(batch: Batch) -> BatchResults:
     results = []
     for plan in batch.plans:
         outcomes: dict[str, Outcome[Any]] = {}
-        followed = {name for job in plan.jobs for name in job.follows}
-        for job in plan.jobs:
+        for at, job in enumerate(plan.jobs):
             rows, outcome = run_model(job, batch.indexes, plan.run_id, outcomes)
-            if job.model.name in followed:
-                outcomes[job.model.name] = outcome
+            outcome.log.traces.clear()  # only explain reads them
+            outcomes[job.model.name] = outcome
+            awaited = {name for later in plan.jobs[at + 1 :] for name in later.follows}
+            outcomes = {name: outcomes[name] for name in awaited & outcomes.keys()}
             if job.model.name in plan.due:
                 results.append(_Packed.of(rows))
                 if results[-1].large:
