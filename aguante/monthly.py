@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from aguante.arrays import Amounts, Positions, ratio
+from aguante.labels import takes_pandas
 
 Transform = Literal["level", "change", "pct_change", "log_change"]
 
@@ -49,6 +50,7 @@ def transformed(levels: Amounts, transform: Transform) -> Amounts:
     return after - before if transform == "change" else after
 
 
+@takes_pandas
 def monthly_variable(
     series: pd.Series, transform: Transform, last: int, months: int, hold: int = 0
 ) -> Amounts:

@@ -21,7 +21,7 @@ from flows.commands.options import (
     First,
     Force,
     Format,
-    Lang,
+    InLanguage,
     Last,
     Month,
     Only,
@@ -30,6 +30,7 @@ from flows.commands.options import (
     ReadAs,
     Root,
     Series,
+    Since,
     check_span,
     marts_of,
     reading_options,
@@ -312,7 +313,7 @@ def report(
     context: typer.Context,
     root: Root = None,
     period: Period = None,
-    lang: Annotated[Lang | None, typer.Option(help="By default, the workspace's language.")] = None,
+    lang: InLanguage = None,
 ) -> None:
     """Write the report from the published marts."""
     from flows.commands import report as reporting
@@ -323,20 +324,64 @@ def report(
 
 
 @app.command()
+def brief(
+    context: typer.Context,
+    root: Root = None,
+    period: Period = None,
+    since: Since = None,
+    lang: InLanguage = None,
+    anonymous: Annotated[
+        bool, typer.Option("--anonymous", help="Name no bank, and leave out the commentary.")
+    ] = False,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE.docx", help="By default, in reports.")
+    ] = None,
+) -> None:
+    """Write two pages for a board, in Word."""
+    from flows.commands.brief import brief as write_brief
+
+    period = period and checked_period(period)
+    write_brief(
+        marts_of(context, root),
+        period,
+        since and checked_period(since),
+        lang and lang.value,
+        anonymous,
+        output,
+    )
+
+
+@app.command()
 def explain(
     context: typer.Context,
     model: Annotated[str, typer.Argument(metavar="MODEL", help="As in solvency.")],
-    bank: Annotated[str, typer.Option(metavar="ID", help="The bank.")],
+    bank: Annotated[str | None, typer.Option(metavar="ID", help="A bank.")] = None,
+    group: Annotated[str | None, typer.Option(metavar="NAME", help="A group.")] = None,
+    system: Annotated[bool, typer.Option("--system", help="The system, which is the default.")] = False,
     root: Root = None,
     period: Period = None,
+    since: Since = None,
+    what_if: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.toml", help="Under these settings, beside the official result."),
+    ] = None,
+    lang: InLanguage = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE.xlsx", help="Write a workbook.")
     ] = None,
 ) -> None:
-    """Show how one bank's result came about."""
+    """Say what a result is, and show how it came about."""
+    from flows.commands.explain import Asked
     from flows.commands.explain import explain as explain_result
 
-    explain_result(workspace_of(context, root), model, bank, period and checked_period(period), output)
+    if (bank is not None) + (group is not None) + system > 1:
+        raise UsageError("Give only one of --bank, --group and --system.")
+    if since and what_if:
+        raise UsageError("Give --since or --what-if, not both: each is one comparison.")
+    asked = Asked(
+        model, bank, group, period and checked_period(period), since and checked_period(since), what_if
+    )
+    explain_result(marts_of(context, root), asked, lang and lang.value, output)
 
 
 @app.command()

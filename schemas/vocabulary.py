@@ -40,3 +40,10 @@ def term(column: str, text: str) -> str:
     """
     unknown = slug(text).upper() if column == "currency" else slug(text)
     return _terms(column).get(word_key(text)) or unknown or text
+
+
+@cache
+def spanish_terms() -> dict[str, str]:
+    """The first word of each item, line, segment, ratio and rate, which is the one that reports show."""
+    kinds = ("line", "rate_index", "ratio", "segment", "item")
+    return {name: words[0] for kind in kinds for name, words in _vocabulary()[kind].items()}

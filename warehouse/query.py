@@ -67,7 +67,7 @@ def reading_marts(marts: Path) -> Iterator[Callable[..., "pd.DataFrame"]]:
         columns = ", ".join(identifier(column) for column in every if column not in without)
         return frame(connection, f"SELECT {columns} FROM {identifier(name)} WHERE {where}")
 
-    with _opened(marts) as connection:
+    with opened(marts) as connection:
         present = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
         yield read
 
@@ -98,7 +98,7 @@ def meanings(marts: Path, sql: str, columns: Sequence[str]) -> list[tuple[str, s
     ]
 
 
-def _opened(marts: Path) -> Connection:
+def opened(marts: Path) -> Connection:
     if not marts.is_file():
         raise AguanteError(f"Nothing is published yet: {marts} does not exist. Run: aguante run")
     try:
@@ -111,9 +111,19 @@ def _opened(marts: Path) -> Connection:
 
 
 def _answered(marts: Path, sql: str, fetch: Callable[[duckdb.DuckDBPyRelation], _Rows]) -> _Rows:
+    with opened(marts) as connection:
+        return answered(connection, sql, fetch)
+
+
+def answered(
+    connection: Connection,
+    sql: str,
+    fetch: Callable[[duckdb.DuckDBPyRelation], _Rows],
+    values: list[object] | None = None,
+) -> _Rows:
     """In another thread: the one that asks DuckDB may do the work itself, and would not hear Ctrl-C."""
-    with _opened(marts) as connection, ThreadPoolExecutor(1) as thread:
-        answer = thread.submit(lambda: fetch(_query(connection, sql)))
+    with ThreadPoolExecutor(1) as thread:
+        answer = thread.submit(lambda: fetch(_query(connection, sql, values)))
         try:
             return answer.result()
         except duckdb.Error as error:
@@ -125,9 +135,9 @@ def _answered(marts: Path, sql: str, fetch: Callable[[duckdb.DuckDBPyRelation], 
                 connection.interrupt()
 
 
-def _query(connection: Connection, sql: str) -> duckdb.DuckDBPyRelation:
+def _query(connection: Connection, sql: str, values: list[object] | None) -> duckdb.DuckDBPyRelation:
     statements = connection.extract_statements(sql)
     is_query = len(statements) == 1 and statements[0].type in _READING
-    if not is_query or (result := connection.sql(sql)) is None:
+    if not is_query or (result := connection.sql(sql, params=values or None)) is None:
         raise UsageError('The marts are read-only. Give one query, as in "SELECT * FROM solvency".')
     return result

@@ -82,6 +82,16 @@ class Workspace:
     def report_languages(self, period: str) -> set[str]:
         return {path.stem[-2:] for path in self.report_files(period)}
 
+    def signed_file(self, report: Path, number: int) -> Path:
+        """Where a closed period's report is kept once the period has been reopened."""
+        return self.reports / "signed" / f"{report.stem}-signed-{number}.html"
+
+    def brief_file(self, period: str, language: str, is_anonymous: bool) -> Path:
+        return self.reports / f"{period}-{language}-brief{'-anonymous' if is_anonymous else ''}.docx"
+
+    def notes_file(self, period: str) -> Path:
+        return self.root / "notes" / f"{period}.md"
+
     @property
     def as_option(self) -> str:
         return f"--workspace {shlex.quote(str(self.root))}"

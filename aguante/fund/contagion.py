@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array, sparray
 
 from aguante.arrays import Amounts, Flags, Positions
+from aguante.labels import takes_pandas
 
 
 class Hits(NamedTuple):
@@ -18,6 +19,7 @@ class Hits(NamedTuple):
     round: Positions
 
 
+@takes_pandas
 def cascade(exposure: Amounts, capital: Amounts, triggers: Flags, lgd: float) -> tuple[Amounts, Positions]:
     """Each bank's loss, and the round in which it fails or −1; like `triggers`, as cases by banks.
 
@@ -31,6 +33,7 @@ def cascade(exposure: Amounts, capital: Amounts, triggers: Flags, lgd: float) ->
     return loss, rounds
 
 
+@takes_pandas
 def sparse_cascade(
     exposure: Amounts | sparray, capital: Amounts, triggers: Flags | sparray, lgd: float
 ) -> Hits:
@@ -53,6 +56,7 @@ def sparse_cascade(
     return Hits(case, bank, both.data.real, both.data.imag.astype(np.intp) - 1)
 
 
+@takes_pandas
 def cascade_through(
     losses: Callable[[Amounts], Amounts], capital: Amounts, triggers: Flags, lgd: float
 ) -> Hits:

@@ -5,12 +5,14 @@ import math
 import numpy as np
 
 from aguante.arrays import Amounts
+from aguante.labels import takes_pandas
 from aguante.statsmodels_use import using_statsmodels
 
 TESTS = ("f", "reset", "breusch_pagan", "jarque_bera", "breusch_godfrey", "durbin_watson")
 _EXACT = 1e-12  # of the response's variance; residuals below it are rounding
 
 
+@takes_pandas
 def residual_tests(response: Amounts, design: Amounts) -> dict[str, tuple[float, float]]:
     """Each of `TESTS`, as its statistic and p-value. NaN for a perfect fit, and for Durbin-Watson's p-value.
 

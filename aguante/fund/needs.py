@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aguante.arrays import Amounts
+from aguante.labels import takes_pandas
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Needs:
         return self.covered if rest.sum() <= self.pool else own + rest * (self.pool / rest.sum())
 
 
+@takes_pandas
 def fund_needs(
     short_term_deposits: ArrayLike,
     cover_drop: ArrayLike,

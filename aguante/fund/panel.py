@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from aguante.arrays import Amounts, Flags, Positions, sum_by
+from aguante.labels import keeps_labels, takes_pandas
 from aguante.regression import CONSTANT, Regression, independent, least_squares, with_constant
 
 Effects = Literal["entity", "time", "both"]
@@ -50,6 +51,7 @@ class Panel:
         return "random" if self.hausman_p >= 0.05 else "fixed"
 
 
+@keeps_labels
 def outliers(values: Amounts, reach: float = 10) -> Flags:
     """Those more than `reach` scaled median absolute deviations from the median."""
     if np.isnan(values).all():
@@ -59,6 +61,7 @@ def outliers(values: Amounts, reach: float = 10) -> Flags:
     return (distance > reach * spread) & (spread > 1e-12 * np.nanmedian(np.abs(values)))
 
 
+@takes_pandas
 def fit_panel(
     response: ArrayLike,
     regressors: ArrayLike,

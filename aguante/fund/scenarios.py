@@ -6,11 +6,13 @@ from typing import Literal
 import numpy as np
 
 from aguante.arrays import Amounts
+from aguante.labels import takes_pandas
 
 SCENARIOS = ("base", "adverse", "severe")
 MONTHS = 12
 
 
+@takes_pandas
 def variable_paths(values: Amounts, is_level: bool, wrong_way: float, first_month: int) -> Amounts:
     """`SCENARIOS` by 12 months. `wrong_way` is 1 for up, −1 for down, or 0 for no stress.
 
@@ -33,11 +35,13 @@ def variable_paths(values: Amounts, is_level: bool, wrong_way: float, first_mont
     return values[np.isfinite(values)][-1] + paths.cumsum(axis=1) if is_level else paths
 
 
+@takes_pandas
 def cover_drop(base: Amounts, scenario: Amounts, rule: Literal["worst", "mean_6m"] = "worst") -> float:
     gap = base - scenario
     return float(gap.max() if rule == "worst" else gap[:6].mean())
 
 
+@takes_pandas
 def worst_fall(cover: Amounts, months: int = 6) -> float:
     """From any month to the one `months` later; NaN if no such pair is known."""
     falls = cover[:-months] - cover[months:]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aguante.arrays import Amounts, Fractions, ratio
+from aguante.labels import takes_pandas
 from aguante.liquidity.flows import DatedFlows
 from aguante.liquidity.lines import INFLOWS, OUTFLOWS, Lines
 
@@ -29,6 +30,7 @@ class CashFlowTest:
     collateral: Amounts
 
     @classmethod
+    @takes_pandas
     def of(cls, flows: DatedFlows, horizon_days: int, stress: Fractions | None = None) -> "CashFlowTest":
         """`stress` replaces the lines' own factors."""
         factors = flows.lines.stress if stress is None else stress

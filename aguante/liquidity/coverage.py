@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aguante.arrays import Amounts, Fractions, ratio
+from aguante.labels import takes_pandas
 from aguante.liquidity.flows import DatedFlows
 from aguante.liquidity.lines import INFLOWS, LEVELS, OUTFLOWS
 
@@ -51,6 +52,7 @@ def cap_excesses(unwound: Amounts) -> tuple[Amounts, Amounts]:
     return cut15, np.maximum(level2a + level2b - cut15 - 2 / 3 * level1, 0)
 
 
+@takes_pandas
 def capped_hqla(levels: Amounts, unwound: Amounts) -> Amounts:
     cut15, cut40 = cap_excesses(unwound)
     return np.maximum(0, levels.sum(axis=-1) - cut15 - cut40)

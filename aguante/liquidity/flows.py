@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from aguante.arrays import Amounts, Flags, Fractions, Positions
+from aguante.labels import takes_pandas
 from aguante.liquidity.lines import Lines
 
 
+@takes_pandas
 @dataclass(frozen=True)
 class DatedFlows:
     """One entry a row of the form. An amount falls due evenly from `first_day` to `last_day`, both included.

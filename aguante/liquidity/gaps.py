@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aguante.arrays import Amounts, Fractions, ratio
+from aguante.labels import takes_pandas
 from aguante.liquidity.flows import DatedFlows
 from aguante.liquidity.lines import INFLOWS
 
@@ -37,6 +38,7 @@ class MaturityGaps:
         return ratio(self.liquid_assets[:, np.newaxis], deficit * is_short)
 
 
+@takes_pandas
 def maturity_gaps(flows: DatedFlows, last_days: Sequence[int]) -> MaturityGaps:
     """Each band ends on one of `last_days`, which rise. All is paid when due, and nothing is renewed."""
     kinds = np.column_stack([flows.lines.of_kind(*INFLOWS), flows.lines.of_kind(*OWED)])

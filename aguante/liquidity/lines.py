@@ -7,12 +7,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from aguante.arrays import Flags, Fractions, Positions
+from aguante.labels import takes_pandas
 
 LEVELS = ("1", "2a", "2b")
 OUTFLOWS = ("deposit", "funding", "secured_funding", "contingent")
 INFLOWS = ("loan", "inflow", "secured_lending")
 
 
+@takes_pandas
 @dataclass(frozen=True)
 class Lines:
     """One entry a line. `collateral` is the position of a secured line's liquid line, or −1."""

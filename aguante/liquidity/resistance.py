@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aguante.arrays import Amounts, Fractions, ratio
+from aguante.labels import keeps_labels, takes_pandas
 from aguante.monthly import held
 
 RUNOFF_CHANGES = 36
@@ -17,12 +18,14 @@ class BufferRules:
     second_line_cap: float = 0.4
 
 
+@keeps_labels
 def liquidity_buffer(first_line: Amounts, second_line: Amounts, rules: BufferRules) -> Amounts:
     """The first line plus the discounted second up to its cap, which is 0 if the first is negative."""
     cap = rules.second_line_cap * np.maximum(first_line, 0)
     return first_line + np.minimum(second_line * (1 - rules.second_line_haircut), cap)
 
 
+@takes_pandas
 def sight_runoff(deposits: Amounts) -> Fractions:
     """The sample deviation of the last 36 monthly log changes; NaN for a bank with fewer than 12.
 
@@ -36,6 +39,7 @@ def sight_runoff(deposits: Amounts) -> Fractions:
     return runoff
 
 
+@takes_pandas
 def quarterly_sight_runoff(deposits: Amounts) -> Fractions:
     """The same monthly figure, from the last 36 changes between filings that are up to three months apart.
 
@@ -53,6 +57,7 @@ def quarterly_sight_runoff(deposits: Amounts) -> Fractions:
     return np.where(count >= FEWEST_CHANGES, np.sqrt(squares / np.maximum(count - 1, 1)), np.nan)
 
 
+@takes_pandas
 def months_of_resistance(
     buffer: Amounts, due_1_30: Amounts, due_31_90: Amounts, monthly_withdrawals: Amounts
 ) -> Fractions:

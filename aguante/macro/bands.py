@@ -4,11 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aguante.arrays import Amounts
+from aguante.labels import takes_pandas
 from aguante.macro.monte_carlo import QUANTILES
 
 FEWEST_STARTS = 24
 
 
+@takes_pandas
 def distance_bands(today: ArrayLike, history: ArrayLike, months: int) -> Amounts:
     """For each of `today`'s distances, its `QUANTILES` in months 1 to `months`.
 

@@ -5,9 +5,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from aguante.arrays import Amounts
+from aguante.labels import takes_pandas
 from aguante.regression import COLLINEAR, CONSTANT, Regression, least_squares, varies, with_constant
 
 
+@takes_pandas
 def stepwise(response: ArrayLike, variables: pd.DataFrame) -> Regression:
     """The chosen model, its constant first. Rows with a gap are left out."""
     data = np.column_stack([variables.to_numpy(float), np.asarray(response, float)])

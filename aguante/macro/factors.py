@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aguante.arrays import Amounts, Fractions
+from aguante.labels import takes_pandas
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,12 @@ class Factors:
         """From standardised variables to factors of unit variance."""
         return self.loadings @ np.linalg.inv(self.loadings.T @ self.loadings)
 
+    @takes_pandas
     def scores(self, variables: ArrayLike) -> Amounts:
         return (np.asarray(variables, float) - self.means) / self.deviations @ self.weights
 
 
+@takes_pandas
 def principal_factors(variables: ArrayLike) -> Factors:
     """Of months by variables. It keeps the eigenvalues above 1, and always the largest."""
     data = np.asarray(variables, float)
@@ -44,6 +47,7 @@ def principal_factors(variables: ArrayLike) -> Factors:
     return Factors(values, loadings, data.mean(axis=0), data.std(axis=0, ddof=1))
 
 
+@takes_pandas
 def varimax(loadings: Amounts) -> Amounts:
     """Kaiser's (1958) rotation, a pair of factors at a time, with each variable's row normalised."""
     length = np.maximum(np.linalg.norm(loadings, axis=1, keepdims=True), 1e-12)

@@ -1,7 +1,7 @@
 """Banks' assets simulated together: they share the factors' draws, and their own draws are correlated."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from aguante.arrays import Amounts, Flags, Fractions, ratio
+from aguante.labels import takes_pandas
 from aguante.macro.var import Var
 from aguante.market import Claims
 
@@ -30,6 +31,7 @@ def most_paths(models: Sequence[Var]) -> int:
     return MOST_CELLS // (len(models) * max(len(var.state) for var in models))
 
 
+@takes_pandas
 def simulate(
     models: Sequence[Var],
     today: Claims,
@@ -52,7 +54,7 @@ def simulate(
     constant = np.array([var.constant for var in models])
     cholesky = np.array([var.cholesky for var in models])
     shared, mixing = cholesky[:, :, :-1].reshape(-1, series - 1), cholesky[:, -1, -1:] * _mixing(models)
-    claims = Claims(*(np.asarray(one)[:, np.newaxis] for one in vars(today).values()))
+    claims = Claims(*(np.asarray(figures)[:, np.newaxis] for figures in astuple(today)))
     held, volatility, distance = (
         one[in_system] for one in (claims.assets, claims.asset_volatility, claims.distance)
     )

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from aguante.arrays import Amounts
+from aguante.labels import takes_pandas
 from aguante.macro.factors import Factors
 from aguante.macro.var import Var
 
@@ -27,6 +28,7 @@ def _sensitivity(var: Var) -> Amounts:
     return np.linalg.inv(var.covariance[:-1, :-1]) @ var.covariance[:-1, -1]
 
 
+@takes_pandas
 def shock_path(var: Var, factors: Factors, sigmas: ArrayLike, months: int) -> Amounts:
     """The cumulated log return in months 0 to `months`, after each variable moves by its `sigmas` once.
 
@@ -37,6 +39,7 @@ def shock_path(var: Var, factors: Factors, sigmas: ArrayLike, months: int) -> Am
     return move @ (responses[:, :-1] + np.outer(responses[:, -1], _sensitivity(var))).T
 
 
+@takes_pandas
 def recovery(distance: Amounts, today: Amounts) -> Recovery:
     """Along the last axis: the first month after the worst to regain half the fall from `today`, or NaN."""
     lowest, worst = distance.min(axis=-1), distance.argmin(axis=-1)
@@ -48,6 +51,7 @@ def recovery(distance: Amounts, today: Amounts) -> Recovery:
     )
 
 
+@takes_pandas
 def reverse_stress(
     var: Var, factors: Factors, distance: float, asset_volatility: float, pd: float
 ) -> tuple[Amounts, float]:

@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from aguante.arrays import Amounts
+from aguante.labels import takes_pandas
 from aguante.regression import independent, least_squares, with_constant
 
 
+@takes_pandas
 def dickey_fuller(values: ArrayLike) -> tuple[float, float]:
     """The statistic and MacKinnon's p-value; a small one means stationary. NaN if there is no test."""
     series = np.asarray(values, float)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aguante.arrays import Amounts, Flags
+from aguante.labels import takes_pandas
 from aguante.regression import independent, with_constant
 
 MOST_LAGS = 6
@@ -60,6 +61,7 @@ class Var:
         return rows[:, : len(self.slopes)]
 
 
+@takes_pandas
 def fit_var(series: ArrayLike, lags: int = 1) -> Var | None:
     """Of months by series. None if there are too few months, or if the others determine one of the series."""
     data = np.asarray(series, float)
@@ -76,6 +78,7 @@ def fit_var(series: ArrayLike, lags: int = 1) -> Var | None:
     return Var(coefficients[0], coefficients[1:].T, covariance, residuals, solver[1:] @ solver[1:].T, state)
 
 
+@takes_pandas
 def chosen_lags(series: ArrayLike, criterion: Literal["aic", "bic"]) -> int:
     """From 1 to 6, compared on the same months, and never so many that a coefficient has under three."""
     data = np.asarray(series, float)

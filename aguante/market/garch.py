@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aguante.arrays import Amounts, Positions
+from aguante.labels import takes_pandas
 from aguante.statsmodels_use import using_statsmodels
 
 FEWEST_RETURNS = 250
@@ -49,6 +50,7 @@ class Garch:
         return recursion(self.omega + news, self.beta, start)
 
 
+@takes_pandas
 def fit_garch(returns: ArrayLike) -> Garch | None:
     """By maximum likelihood, in the unit of `returns`. None if neither our search nor arch's converges."""
     from aguante.market.garch_kernel import grid_costs, maximise
@@ -84,17 +86,20 @@ def _fit_with_arch(series: Amounts, scale: float) -> Garch | None:
     )
 
 
+@takes_pandas
 def ewma_variance(returns: ArrayLike) -> Amounts:
     """RiskMetrics' moving average, as known the day before."""
     return Garch(0, 0, 1 - EWMA_DECAY, 0, EWMA_DECAY, math.nan).variance(returns)
 
 
+@takes_pandas
 def fit_volatility(returns: Amounts, window: int) -> tuple[Garch | None, Amounts]:
     """The fit to the last `window` returns, and every day's volatility by it or, failing that, EWMA."""
     garch = fit_garch(returns[-window:]) if len(returns) >= FEWEST_RETURNS else None
     return garch, np.sqrt(garch.variance(returns) if garch else ewma_variance(returns))
 
 
+@takes_pandas
 def current_volatility(returns: Amounts, volatility: Amounts, days: Positions) -> Amounts:
     """On each of `days`, the annual deviation of the last 30 returns, rescaled to that day's volatility.
 

@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from aguante.arrays import Amounts, Fractions
+from aguante.labels import keeps_labels, takes_pandas
 
 _MOST_STEPS = 200
 _EPSILON = float(np.finfo(float).eps)
 
 
+@takes_pandas
 @dataclass(frozen=True)
 class Claims:
     """Arrays that broadcast together. Everything is NaN where an input is."""
@@ -43,6 +45,7 @@ class Claims:
         return np.maximum(self.barrier * np.exp(-self.rate) * self.pd - recovered, 0)
 
 
+@takes_pandas
 def implied_claims(
     equity: ArrayLike, equity_volatility: ArrayLike, barrier: ArrayLike, rate: ArrayLike
 ) -> Claims:
@@ -103,6 +106,7 @@ def _distance(equity: Amounts, equity_volatility: Fractions) -> Fractions:
     return solved
 
 
+@keeps_labels
 def assets_at(equity: Amounts, asset_volatility: Fractions, barrier: Amounts, rate: Fractions) -> Amounts:
     """The assets at which the call is worth `equity`. It is convex, so Newton's method descends to them."""
     debt = barrier * np.exp(-rate)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from aguante.arrays import Amounts, Fractions, ratio
+from aguante.labels import keeps_labels, takes_pandas
 
 BETA_DECAY = 0.95
 MARKET_FALL = 0.4
@@ -11,22 +12,26 @@ CAPITAL_SHARE = 0.08
 FEWEST_PAIRS = 12
 
 
+@takes_pandas
 def ewma_beta(returns: Fractions, market: Fractions) -> float:
     """Weighted covariance with the market over its variance, both about zero (Delfau, 2019)."""
     weighted = market * BETA_DECAY ** np.arange(len(market))[::-1]
     return float(ratio(weighted @ returns, weighted @ market))
 
 
+@keeps_labels
 def lrmes(beta: Fractions) -> Fractions:
     """The share of its equity that a bank loses if the market falls by 40%."""
     return 1 - (1 - MARKET_FALL) ** beta
 
 
+@keeps_labels
 def srisk(equity: Amounts, liabilities: Amounts, beta: Fractions) -> Amounts:
     """The capital that it would then need to hold 8% of its assets; negative for a surplus."""
     return CAPITAL_SHARE * liabilities - (1 - CAPITAL_SHARE) * equity * (1 - lrmes(beta))
 
 
+@takes_pandas
 def lagged_correlations(leading: Fractions, following: Fractions, most: int) -> Fractions:
     """Of `leading` with `following` a lag later, for lags from −`most` to `most`, in place of the last axis.
 

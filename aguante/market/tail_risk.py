@@ -10,9 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aguante.arrays import Fractions
+from aguante.labels import takes_pandas
 from aguante.statsmodels_use import using_statsmodels
 
 
+@takes_pandas
 def marginal_expected_shortfall(returns: ArrayLike, market: ArrayLike, quantile: float = 0.05) -> float:
     """The bank's mean loss on the market's worst days (Acharya, Pedersen, Philippon and Richardson, 2017)."""
     order = np.argsort(np.asarray(market, float), kind="stable")
@@ -20,6 +22,7 @@ def marginal_expected_shortfall(returns: ArrayLike, market: ArrayLike, quantile:
     return -float(np.asarray(returns, float)[worst].mean())
 
 
+@takes_pandas
 def delta_covar(returns: ArrayLike, market: ArrayLike, quantile: float = 0.05) -> float:
     """What the bank's fall from its median to that quantile adds to the market's value at risk.
 
@@ -58,6 +61,7 @@ class Spillovers:
         return float(self.from_others.mean())
 
 
+@takes_pandas
 def spillovers(log_volatilities: ArrayLike, lags: int = 1, horizon: int = 10) -> Spillovers:
     """Of days by two banks or more (Diebold and Yilmaz, 2012). The order of the banks does not matter."""
     series = np.asarray(log_volatilities, float)

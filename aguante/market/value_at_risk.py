@@ -11,17 +11,20 @@ from numpy.typing import ArrayLike
 from scipy.special import bdtr, chdtrc, ndtri, xlogy
 
 from aguante.arrays import Amounts, share
+from aguante.labels import takes_pandas
 
 BACKTEST_DAYS = 250
 _YELLOW, _RED = 0.95, 0.9999  # Basel's limits on the binomial distribution
 
 
+@takes_pandas
 def parametric_var(losses: ArrayLike, confidence: float) -> tuple[Amounts, Amounts]:
     """Value at risk and expected shortfall of a normal loss with zero mean and the sample's deviation."""
     deviation, z = np.asarray(losses, float).std(axis=-1, ddof=1), float(ndtri(confidence))
     return z * deviation, math.exp(-z * z / 2) / math.sqrt(2 * math.pi) / (1 - confidence) * deviation
 
 
+@takes_pandas
 def position_var(losses: ArrayLike, confidence: float) -> tuple[Amounts, Amounts]:
     """Of positions by days: each one's parametric value at risk alone, and its part of the whole book's.
 
@@ -34,6 +37,7 @@ def position_var(losses: ArrayLike, confidence: float) -> tuple[Amounts, Amounts
     return parametric_var(outcomes, confidence)[0], whole * parts
 
 
+@takes_pandas
 def historical_var(losses: ArrayLike, confidence: float) -> tuple[Amounts, Amounts]:
     """The 51st worst of 1,000 at 95%, and the mean of those 51."""
     outcomes = np.sort(np.asarray(losses, float))

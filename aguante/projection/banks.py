@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aguante.arrays import Amounts, share
+from aguante.labels import takes_pandas
 from aguante.projection.interbank import Exposures, maximum_entropy
 from aguante.projection.rules import Parameter, Rules
 from aguante.projection.state import LoanBook, State, Terms
@@ -14,6 +15,7 @@ _WRITEOFFS = (0.05, 0.5)  # the least and the most of its bad loans that a bank 
 _LEAST_RWA = 0.01  # of today's
 
 
+@takes_pandas
 @dataclass(frozen=True)
 class Banks:
     """Amounts by bank. The loans are banks by segments, and `loan_weights` is by segment.

@@ -7,11 +7,13 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from aguante.arrays import Amounts, Fractions, share
+from aguante.labels import takes_pandas
 
 _TOLERANCE = 1e-10
 _MOST_SCALINGS = 200_000  # they near the answer slowly where one bank is almost everyone's only counterparty
 
 
+@takes_pandas
 @dataclass(frozen=True)
 class Exposures:
     """Bank i has lent `known[i, j] + lends[i] * borrows[j]` to another bank j.
@@ -36,6 +38,7 @@ class Exposures:
         return self.known.sum(axis=0) + self.borrows * (self.lends.sum() - self.lends)
 
 
+@takes_pandas
 def bilateral(lender: ArrayLike, borrower: ArrayLike, amount: ArrayLike, banks: int) -> Exposures:
     """From a list of loans. Each party is a bank's position, or −1 for one outside."""
     parties = (np.asarray(lender, np.intp) + 1, np.asarray(borrower, np.intp) + 1)
@@ -43,6 +46,7 @@ def bilateral(lender: ArrayLike, borrower: ArrayLike, amount: ArrayLike, banks: 
     return Exposures(loans.sum(axis=1)[1:], loans.sum(axis=0)[1:], loans[1:, 1:], *np.zeros((2, banks)))
 
 
+@takes_pandas
 def maximum_entropy(lent: ArrayLike, borrowed: ArrayLike) -> Exposures:
     """The most even loans that give these totals, by bank.
 

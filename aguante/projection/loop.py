@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from aguante.arrays import Fractions
+from aguante.labels import takes_pandas
 from aguante.projection.banks import Banks
 from aguante.projection.credit import impair_loans
 from aguante.projection.identities import check_identities
@@ -30,6 +31,7 @@ _STANDING_STILL = (
 )
 
 
+@takes_pandas
 def project(banks: Banks, scenario: Scenario, rules: Rules | None = None) -> Projection:
     """Every bank through the scenario. It raises ArithmeticError if any quarter's accounts do not close."""
     return next(project_each(banks, [(scenario, rules or Rules())]))

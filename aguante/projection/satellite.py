@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import logit
 
 from aguante.arrays import Amounts, Flags, Fractions, ratio
+from aguante.labels import takes_pandas
 from aguante.projection.credit import LOGIT_RANGE
 from aguante.regression import independent, least_squares
 
@@ -47,6 +48,7 @@ class Satellite:
         return total
 
 
+@takes_pandas
 def fit_satellite(
     npl_ratios: ArrayLike, drivers: Mapping[str, ArrayLike], excluded: Flags | None = None
 ) -> Satellite | None:
@@ -92,6 +94,7 @@ def _clustered_errors(design: Amounts, residuals: Amounts, cluster: np.ndarray) 
     return np.sqrt((influence**2).sum(axis=1) * clusters / (clusters - 1))
 
 
+@takes_pandas
 def fit_drivers(
     npl_ratios: ArrayLike,
     drivers: Mapping[str, ArrayLike],

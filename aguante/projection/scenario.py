@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aguante.arrays import Fractions
+from aguante.labels import takes_pandas
 
 HELD = ("rate", "spread", "fx")  # cumulated from today, so they stay where their path ends
 PATHS = ("push", "growth_gap", *HELD, "outflow", "no_rollover")
 
 
+@takes_pandas
 @dataclass(frozen=True)
 class Scenario:
     """Each path has a value for quarter 1, 2 and so on, and may stop short of `quarters`.

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from aguante.arrays import Fractions
+from aguante.labels import takes_pandas
 
 
 class Auc(NamedTuple):
@@ -28,6 +29,7 @@ class Tenth(NamedTuple):
     false_alarms: float
 
 
+@takes_pandas
 def auc(signal: ArrayLike, failed: ArrayLike) -> Auc:
     """The chance that a failed bank stood worse than a survivor, a tie counting half.
 
@@ -36,6 +38,7 @@ def auc(signal: ArrayLike, failed: ArrayLike) -> Auc:
     return Auc(*np.clip(_with_interval(*_placements(signal, failed)), 0, 1).tolist())
 
 
+@takes_pandas
 def auc_gain(signal: ArrayLike, rival: ArrayLike, failed: ArrayLike) -> Auc:
     """The signal's AUC less the rival's, on the same banks. The interval allows for their correlation."""
     ours, theirs = _placements(signal, failed), _placements(rival, failed)
@@ -70,6 +73,7 @@ def _from_the_worst(signal: ArrayLike, failed: ArrayLike) -> tuple[Fractions, Fr
     return survivors, failures
 
 
+@takes_pandas
 def roc_curve(signal: ArrayLike, failed: ArrayLike) -> tuple[Fractions, Fractions]:
     """At each of the curve's corners, the shares of the survivors and of the failures that are flagged."""
     survivors, failures = _from_the_worst(signal, failed)
@@ -78,6 +82,7 @@ def roc_curve(signal: ArrayLike, failed: ArrayLike) -> tuple[Fractions, Fraction
     return survivors[is_corner] / survivors[-1], failures[is_corner] / failures[-1]
 
 
+@takes_pandas
 def worst_tenth(signal: ArrayLike, failed: ArrayLike) -> Tenth:
     """The tenth is rounded up. Banks that tie at its edge share the places that are left."""
     survivors, failures = _from_the_worst(signal, failed)

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from aguante.arrays import Amounts, Fractions
+from aguante.labels import takes_pandas
 
 FEWEST_MEASURES = 3
 
@@ -25,6 +26,7 @@ class Scores:
         return np.nansum(self.points, axis=1) / np.where(known >= FEWEST_MEASURES, known, np.nan)
 
 
+@takes_pandas
 def percentiles(measures: ArrayLike, peers: ArrayLike | None = None) -> Fractions:
     """(rank − 0.5) / n down each column of banks by measures. Ties share their mean rank, and NaN has none.
 
@@ -35,6 +37,7 @@ def percentiles(measures: ArrayLike, peers: ArrayLike | None = None) -> Fraction
     return ((among.rank() - 0.5) / among.transform("count")).to_numpy(float)
 
 
+@takes_pandas
 def scores(measures: ArrayLike, peers: ArrayLike | None = None) -> Scores:
     """`measures` is banks by measures, each signed so that higher is worse; infinity is the worst of all.
 

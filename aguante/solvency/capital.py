@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from aguante.arrays import Amounts, Flags, Fractions, Positions, ratio, sum_by, sum_known
+from aguante.labels import takes_pandas
 from aguante.solvency.credit import CreditShock, LoanBook, StressedLoans, stress_loans
 
 RESULT_RISK_WEIGHT = 0.5
@@ -12,6 +13,7 @@ LOWEST_GROWTH = -0.5
 _HALVINGS = 45
 
 
+@takes_pandas
 @dataclass(frozen=True)
 class Banks:
     """One figure a bank. The last four are NaN where the bank did not file them."""
@@ -54,6 +56,7 @@ class StressedCapital:
         return np.maximum(0, minimum_ratio * self.rwa - self.capital)
 
 
+@takes_pandas
 def stress_capital(banks: Banks, shock: CreditShock, growth: Fractions | float) -> StressedCapital:
     """Capital and risk-weighted assets after the losses. A loss that is NaN stays out of the sums."""
     loans = stress_loans(banks.loans, shock, growth)
@@ -69,6 +72,7 @@ def stress_capital(banks: Banks, shock: CreditShock, growth: Fractions | float) 
     return StressedCapital(loans, credit_loss, income_loss, capital, rwa, result, weighted_market_loss)
 
 
+@takes_pandas
 def one_at_a_time(banks: Banks, shock: CreditShock, growth: float) -> dict[str, StressedCapital]:
     """Capital under `none` of a scenario's shocks, and under each alone: `growth`, `lgd` and `rates`."""
     same_rates = replace(banks, market_loss=np.zeros_like(banks.market_loss))
@@ -81,6 +85,7 @@ def one_at_a_time(banks: Banks, shock: CreditShock, growth: float) -> dict[str, 
     }
 
 
+@takes_pandas
 def breaking_growth(
     banks: Banks, shock: CreditShock, minimum_ratio: float, pool: Positions | None = None
 ) -> Fractions:

@@ -6,11 +6,13 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from aguante.arrays import Amounts, Fractions, Positions, ratio
+from aguante.labels import keeps_labels, takes_pandas
 
 LOWEST_PD = 0.0003  # Basel II's floor
 HIGHEST_PD = 0.9999
 
 
+@takes_pandas
 @dataclass(frozen=True)
 class LoanBook:
     """Banks by segments. `income` is NaN where unknown; `lowest_pd` is 0 where there is no floor."""
@@ -24,6 +26,7 @@ class LoanBook:
         return LoanBook(self.gross[banks], self.provisions[banks], self.income[banks], self.lowest_pd[banks])
 
 
+@takes_pandas
 @dataclass(frozen=True)
 class CreditShock:
     """The two points that calibrate PD to growth, and the loss given default; arrays are by segment."""
@@ -51,18 +54,21 @@ class StressedLoans:
     severity: Fractions
 
 
+@keeps_labels
 def asset_correlation(pd: Fractions) -> Fractions:
     """The source's ρ, from 24% at a PD of 0 down to 12%. It is shown, but cancels out of the stressed PD."""
     weight = np.expm1(-50 * pd) / np.expm1(-50)
     return 0.12 * weight + 0.24 * (1 - weight)
 
 
+@keeps_labels
 def stressed_pd(pd: Fractions, crisis_pd: Fractions, severity: Fractions | float) -> Fractions:
     """The one-factor model through its two points: today's PD at severity 0, the crisis PD at 1."""
     threshold = ndtri(pd)
     return np.maximum(pd, ndtr(threshold + severity * (ndtri(crisis_pd) - threshold)))
 
 
+@takes_pandas
 def stress_loans(loans: LoanBook, shock: CreditShock, growth: Fractions | float) -> StressedLoans:
     """Each segment at the given growth, which may differ by bank. A segment with no loans loses nothing."""
     has_loans = loans.gross > 0

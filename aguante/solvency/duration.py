@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from aguante.arrays import Amounts, Flags
+from aguante.labels import takes_pandas
 
 DAY_COUNTS = ("30/360", "act/act", "act/360", "act/365")
 COUPON_FREQUENCIES = (1, 2, 3, 4, 6, 12)
@@ -14,17 +15,20 @@ Days = NDArray[np.datetime64]
 Whole = NDArray[np.int64]
 
 
+@takes_pandas
 def zero_duration(settlement: date, maturity: ArrayLike, yield_rate: ArrayLike) -> Amounts:
     """A security with no coupon; 0 once it has matured."""
     days = _days_between(np.asarray(settlement, "datetime64[D]"), np.asarray(maturity, "datetime64[D]"))
     return np.maximum(days, 0) / 360 / (1 + np.asarray(yield_rate, float))
 
 
+@takes_pandas
 def floating_duration(frequency: ArrayLike) -> Amounts:
     """A floating rate resets with each coupon, so its duration is the time between two."""
     return 1 / np.asarray(frequency, float)
 
 
+@takes_pandas
 def fixed_duration(
     settlement: date,
     maturity: ArrayLike,

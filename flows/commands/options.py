@@ -51,6 +51,8 @@ Root = Annotated[
     ),
 ]
 Period = Annotated[str | None, typer.Option(metavar="YYYY-MM", help="By default, the latest with bank data.")]
+Since = Annotated[str | None, typer.Option(metavar="YYYY-MM", help="The earlier period to compare with.")]
+InLanguage = Annotated[Lang | None, typer.Option(help="By default, the workspace's language.")]
 Month = Annotated[str, typer.Argument(metavar="YYYY-MM", help="The period.")]
 Only = Annotated[str | None, typer.Option(metavar="MODEL,...", help="Run only these models.")]
 First = Annotated[str, typer.Option("--from", metavar="YYYY-MM", help="The first period.")]
@@ -126,3 +128,8 @@ def reading_options(
 def check_span(first: str, last: str) -> None:
     if checked_period(first) > checked_period(last):
         raise UsageError(f"--from {first} is after --to {last}. Swap them.")
+
+
+def check_since(since: str, period: str) -> None:
+    if since >= period:
+        raise UsageError(f"--since {since} is not before {period}. Name an earlier period.")

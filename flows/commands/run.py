@@ -75,12 +75,13 @@ def run_what_if(
         settings_history = with_what_if(settings_history, settings, period or "9999-12")
         with working("Starting Prefect"):
             load_prefect()
-            from flows.commands.summary import show_differences, show_headlines
+            from flows.commands.summary import show_differences, show_headlines, show_what_was_tried
             from flows.what_if import what_if
 
             wait_for_server(*_soon_needed(models, report))
         outcome = outcome_of(what_if, str(workspace.root), str(settings), str(output), period, only, report)
     print_result(f"What-if {settings.name}: these are not the official figures.")
+    show_what_was_tried(Workspace(output))
     show_headlines(
         Workspace(output),
         outcome.periods[0],

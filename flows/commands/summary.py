@@ -14,6 +14,7 @@ from tasks.models.base.headlines import Headline
 from tasks.models.catalogue import MODELS
 from tasks.models.ranking.reasons import most_urgent_first
 from tasks.publish.absences import coverage_gap, filers_among, notices_among
+from tasks.report.trial import changed_first, settings_tried, what_it_changes
 from tasks.store.differences import largest_first
 from tasks.text.bank_labels import BankLabels
 from tasks.text.console import print_answer, print_notice, print_result, print_table
@@ -79,16 +80,22 @@ def show_headlines(
         print_result(f"Report: {path}")
 
 
+def show_what_was_tried(what_if: Workspace) -> None:
+    for sentence in what_it_changes(read_marts(what_if.marts_file, ["publication", "differences"]), _ENGLISH):
+        print_result(sentence)
+
+
 def show_differences(what_if: Workspace) -> None:
-    rows = read_marts(what_if.marts_file, ["differences"])["differences"]
+    marts = read_marts(what_if.marts_file, ["publication", "differences"])
+    rows = marts["differences"]
     print_result()
     if rows.empty:
         print_result("No headline figure differs from the official one.")
         return
-    shown = largest_first(rows).head(_MOST_DIFFERENCES)[
+    shown = changed_first(largest_first(rows), settings_tried(marts)).head(_MOST_DIFFERENCES)[
         ["entity", "mart", "measure", "detail", "official", "what_if"]
     ]
-    print_result(f"The largest of {counted(len(rows), 'difference')}, by relative change:")
+    print_result(f"The largest of {counted(len(rows), 'difference')}, those of a changed scenario first:")
     labels = BankLabels(read_marts(what_if.marts_file, ["banks"])["banks"])
     print_answer(Answer.of(shown.assign(entity=labels.of(shown["entity"]))))
     print_result(f'All of them: aguante query {what_if.as_option} "SELECT * FROM differences"')
@@ -144,7 +151,9 @@ def _rows(
 def _cell(headline: Headline, rows: pd.DataFrame) -> str:
     if rows.empty or pd.isna(value := rows["value"].iloc[0]):
         return "- "
-    return _ENGLISH.number(value, headline.style) + ("*" if rows["basis"].iloc[0] == "estimated" else " ")
+    return _ENGLISH.number(value, headline.style, limit=1) + (
+        "*" if rows["basis"].iloc[0] == "estimated" else " "
+    )
 
 
 def _weakest(headline: Headline, rows: pd.DataFrame, labels: BankLabels) -> list[str]:

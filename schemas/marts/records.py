@@ -185,6 +185,9 @@ class Publication(pa.DataFrameModel):
     unit: str = column("The unit of the amounts")
     language: str = column("The workspace's language")
     what_if: str = column("The name of a what-if's file; NULL in the official marts", nullable=True)
+    what_if_settings: str = column(
+        "The settings that it changes, each with the official value and its own, as JSON", nullable=True
+    )
 
     class Config:
         name = "publication"

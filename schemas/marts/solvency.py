@@ -10,15 +10,18 @@ class Indicators(EntityResult):
     """One row an entity and indicator. Groups and the system pool the banks that have its inputs."""
 
     indicator: str = column(
-        "total_assets, gross_loans, npl_ratio, provision_coverage, short_term_cover, capital_ratio, "
-        "sight_to_m1, deposits_to_m2, or another ratio that a bank filed or the pack derives"
+        "total_assets, deposits, gross_loans, npl_ratio, provision_coverage, short_term_cover, "
+        "capital_ratio, return_on_assets, deposit_growth, sight_to_m1, deposits_to_m2, or another ratio "
+        "that a bank filed or the pack derives"
     )
     value: float = column(
         "An amount or a fraction; NULL where the denominator is zero",
         nullable=True,
-        adds_up=("indicator", ("total_assets", "gross_loans", "sight_to_m1", "deposits_to_m2")),
+        adds_up=("indicator", ("total_assets", "deposits", "gross_loans", "sight_to_m1", "deposits_to_m2")),
         headline="amount",
     )
+    numerator: float = column("Of a ratio that can be pooled; else NULL", nullable=True)
+    denominator: float = column("Likewise: the bank's weight in its group and the system", nullable=True)
 
     class Config:
         name = "indicators"

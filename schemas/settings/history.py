@@ -3,9 +3,10 @@
 import hashlib
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import accumulate
 from operator import attrgetter
 from pathlib import Path
@@ -26,6 +27,7 @@ from schemas.settings.schedule import with_five_fields
 from schemas.settings.sections import Settings
 from schemas.vocabulary import term
 
+Overlay = Path | dict[str, Any]  # a what-if's settings: a file, or the same from a notebook
 # Tables whose keys are terms of a form, and are matched as the form's cells are.
 _TERM_TABLES = {
     ("solvency", "crisis_pd"): "segment",
@@ -121,13 +123,17 @@ def checked_pack(own: dict[str, str], jurisdiction: str | None = None) -> Settin
         return settings_history_of({"jurisdiction": jurisdiction or named, OWN_PACK: own})
 
 
-def with_what_if(settings_history: SettingsHistory, path: Path, period: str) -> SettingsHistory:
-    with _document(path) as document:
+def name_of(settings: Overlay) -> str:
+    return settings.name if isinstance(settings, Path) else "settings"
+
+
+def with_what_if(settings_history: SettingsHistory, settings: Overlay, period: str) -> SettingsHistory:
+    with _document(settings) as document:
         return laid_over(settings_history, document, period)
 
 
-def read_what_if(path: Path) -> dict[str, Any]:
-    with _document(path) as document:
+def read_what_if(settings: Overlay) -> dict[str, Any]:
+    with _document(settings) as document:
         return document
 
 
@@ -149,20 +155,38 @@ def _undated(document: dict[str, Any]) -> dict[str, Any]:
 
 
 @contextmanager
-def _document(path: Path) -> Iterator[dict[str, Any]]:
+def _document(settings: Overlay) -> Iterator[dict[str, Any]]:
     """Any error in its settings is told with the file's name."""
+    document = _parsed(settings) if isinstance(settings, Path) else _as_toml_gives(settings)
+    with _told_of(settings if isinstance(settings, Path) else Path(name_of(settings))):
+        if OWN_PACK in document:
+            raise UsageError(f"{OWN_PACK} is not a setting. A workspace's own pack is its folder {OWN_PACK}.")
+        yield document
+
+
+def _parsed(path: Path) -> dict[str, Any]:
     try:
-        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except (FileNotFoundError, IsADirectoryError):
         raise UsageError(f"{path} is not a file. Check the path.") from None
     except UnicodeDecodeError:
         raise UsageError(f"{path} is not UTF-8 text. Save it again with that encoding.") from None
     except tomllib.TOMLDecodeError as error:
         raise not_toml(path, error) from None
-    with _told_of(path):
-        if OWN_PACK in document:
-            raise UsageError(f"{OWN_PACK} is not a setting. A workspace's own pack is its folder {OWN_PACK}.")
-        yield document
+
+
+def _as_toml_gives(value: Any) -> Any:
+    """A notebook's settings, with dotted keys as tables, and NumPy's and pandas' values as Python's."""
+    if isinstance(value, Mapping):
+        table: dict[str, Any] = {}
+        for key, inner in value.items():
+            nested = reduce(
+                lambda rest, name: {name: rest}, reversed(str(key).split(".")), _as_toml_gives(inner)
+            )
+            table = overlay(table, nested)
+        return table
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return [_as_toml_gives(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 @contextmanager

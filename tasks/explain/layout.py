@@ -4,8 +4,11 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from schemas.marts.base import ENTITY_KEY
+from schemas.tables import table_of
+from tasks.explain.answer import answer
 from tasks.explain.evidence import Evidence
-from tasks.models.catalogue import BY_NAME
+from tasks.report.published import banks_of, entity_name
 from tasks.text.language import Language
 from tasks.text.parameters import source_in_words
 from warehouse.query import Answer
@@ -14,36 +17,71 @@ Sections = dict[str, list[Answer | str]]
 _MOST_ACROSS = 8  # cases, such as scenarios, that are shown side by side
 
 
-def sections_of(evidence: Evidence, model: str, bank: str, period: str, say: Language) -> Sections:
-    facts = {"period": period, "unit": evidence.unit, "run": evidence.run_id, "version": evidence.version}
+def sections_of(evidence: Evidence, say: Language, lead: list[str], compared: list[Answer | str]) -> Sections:
+    """The answer comes first or, where two results are `compared`, the sentences that `lead`."""
+    name = entity_name(evidence.level, evidence.entity, say, evidence.labels)
+    facts = {
+        "period": evidence.period,
+        "unit": say.name("unit", evidence.unit),
+        "run": evidence.run_id,
+        "version": evidence.version,
+    }
     heading: list[Answer | str] = [
-        say("explain.title", model=say.name("model", model), bank=bank),
+        say("explain.title", model=say.name("model", evidence.model.name), bank=name),
+        *lead,
+        *answer(evidence, say),
+        "",
         Answer(
-            [say.label("bank"), bank], [(say(f"explain.{key}"), fact) for key, fact in facts.items() if fact]
+            [say("column.entity"), name],
+            [(say(f"explain.{key}"), fact) for key, fact in facts.items() if fact],
         ),
     ]
-    if in_words := BY_NAME[model].in_words:
-        heading += in_words(evidence.published, say)
-    inputs, published = _unnamed(evidence, bank, say)
-    sources = [
-        "aguante.toml" if row.is_own else source_in_words(say, evidence.pack, row.parameter)
-        for row in evidence.parameters.itertuples()
-    ]
+    inputs, published = _unnamed(evidence, evidence.entity, say)
     sections: Sections = {
         "about": heading,
-        "accounts": [say("explain.accounts_note"), _listed(evidence.accounts, say)]
-        if len(evidence.accounts)
-        else [],
-        "inputs": [
-            part for name, rows in inputs.items() for part in (say.name("form", name), _listed(rows, say))
-        ],
-        "parameters": [_listed(evidence.parameters.drop(columns="is_own").assign(source=sources), say)],
+        "changes": compared,
+        "result": list(_steps(published, say)),
+        "banks": list(_banks(evidence, say)),
         "steps": list(_steps(evidence.steps, say))
         if evidence.is_reproduced
         else [say("explain.not_reproduced")],
-        "result": list(_steps(published, say)),
+        "inputs": [
+            part for name, rows in inputs.items() for part in (say.name("form", name), _listed(rows, say))
+        ],
+        "accounts": [say("explain.accounts_note"), _listed(evidence.accounts, say)]
+        if len(evidence.accounts)
+        else [],
+        "parameters": list(_parameters(evidence, say)),
     }
     return {say(f"explain.{name}"): parts for name, parts in sections.items() if parts}
+
+
+def _parameters(evidence: Evidence, say: Language) -> Iterator[Answer]:
+    if evidence.pack and len(evidence.parameters):
+        own = say("report.own_setting") if evidence.is_tried else "aguante.toml"
+        sources = [
+            own if row.is_own else source_in_words(say, evidence.pack, row.parameter)
+            for row in evidence.parameters.itertuples()
+        ]
+        yield _listed(evidence.parameters.drop(columns="is_own").assign(source=sources), say)
+
+
+def _banks(evidence: Evidence, say: Language) -> Iterator[Answer | str]:
+    """A pool's members, with their headline figures."""
+    for table in map(table_of, evidence.model.writes if evidence.level != "bank" else ()):
+        rows = evidence.rows.get(table.name, pd.DataFrame())
+        if table.headlines and "entity" in rows and len(rows := banks_of(rows)):
+            key = [name for name in table.key if name not in ENTITY_KEY]
+            rows = rows.sort_values([*key, table.headlines[0], "entity"])
+            shown = Answer.of(
+                _worded(rows.assign(entity=evidence.labels.of(rows["entity"])), say)[
+                    ["entity", *key, *table.headlines, *rows.filter(["tier"]), "basis"]
+                ]
+            )
+            yield say.name("table", table.name)
+            yield Answer(
+                [say.label("bank"), *(say.label(name, table.name) for name in shown.columns[1:])], shown.rows
+            )
 
 
 def _unnamed(
@@ -74,7 +112,7 @@ def _unnamed(
 def _worded(rows: pd.DataFrame, say: Language) -> pd.DataFrame:
     words = {
         name: rows[name].map(lambda word, kind=name: say.name(kind, word))
-        for name in ("basis", "part")
+        for name in ("basis", "part", "tier")
         if name in rows
     }
     days = {name: rows[name].dt.date for name in rows.select_dtypes("datetime")}

@@ -1,7 +1,6 @@
 """The file that `project` is given: a table of scenarios, or settings that have some."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -12,7 +11,8 @@ from schemas.names import listing
 from schemas.periods import shift
 from schemas.scenarios import MOST_QUARTERS
 from schemas.settings.base import enabled
-from schemas.settings.history import SettingsHistory, laid_over, read_what_if, with_what_if
+from schemas.settings.history import Overlay, SettingsHistory, laid_over, name_of, read_what_if, with_what_if
+from schemas.settings.sections import Settings
 from tasks.ingest.arrivals import Arrival, find_arrivals
 from tasks.ingest.contents import content_of
 from tasks.ingest.load import new_file
@@ -23,25 +23,40 @@ from tasks.validate.files import FileReading, read_file
 from warehouse.connection import Connection
 from warehouse.loading import Attempt, Load, next_file_id, store_loads
 from warehouse.scratch import forget_scenarios
+from warehouse.temporary import temporary_folder
 
 _OPTIONS = Options(form="scenarios")
+_UNNAMED = "scenario"
 
 
 @dataclass(frozen=True)
 class ScenarioFile:
     """`lengths` has each `scenario`, its `quarters`, and the `period` from which it starts, if it has one."""
 
-    path: Path
+    name: str
     lengths: pd.DataFrame
+    settings: Overlay | None = None
     table: tuple[Arrival, str, FileReading] | None = None
 
     @classmethod
-    def read(cls, path: Path, settings_history: SettingsHistory, period: str | None) -> "ScenarioFile":
-        """It is refused whole for any error."""
-        if not path.is_file():
-            raise UsageError(f"{path} is not a file. Check the path.")
-        if path.suffix.lower() == ".toml":
-            return cls._of_settings(path, settings_history, period or "9999-12")
+    def read(
+        cls, given: Overlay | pd.DataFrame, settings_history: SettingsHistory, period: str | None
+    ) -> "ScenarioFile":
+        """It is refused whole for any error. A notebook may give the table, or the settings, themselves."""
+        if isinstance(given, pd.DataFrame):
+            with temporary_folder(None) as folder:
+                given.to_csv(
+                    path := folder / f"{_UNNAMED}.csv", index=any(given.index.names), float_format="%.12f"
+                )
+                return cls.read(path, settings_history, period)
+        if isinstance(given, dict):
+            is_settings = any(str(key).partition(".")[0] in (*Settings.model_fields, "from") for key in given)
+            given = given if is_settings else {"projection": {"scenarios": {_UNNAMED: given}}}
+        elif not given.is_file():
+            raise UsageError(f"{given} is not a file. Check the path.")
+        if isinstance(given, dict) or given.suffix.lower() == ".toml":
+            return cls._of_settings(given, settings_history, period or "9999-12")
+        path = given
         [file] = find_arrivals([path], None).files
         content = content_of(file)
         reading = read_file(
@@ -58,12 +73,12 @@ class ScenarioFile:
         lengths = rows.groupby(["scenario", "period"], dropna=False, as_index=False).agg(
             quarters=("quarter", "max")
         )
-        return cls(path, lengths, (file, content.checksum, reading))
+        return cls(path.name, lengths, table=(file, content.checksum, reading))
 
     @classmethod
-    def _of_settings(cls, path: Path, settings_history: SettingsHistory, period: str) -> "ScenarioFile":
-        settings = with_what_if(settings_history, path, period).at(period).settings.projection
-        named = read_what_if(path).get("projection", {}).get("scenarios", {})
+    def _of_settings(cls, given: Overlay, settings_history: SettingsHistory, period: str) -> "ScenarioFile":
+        settings = with_what_if(settings_history, given, period).at(period).settings.projection
+        named = read_what_if(given).get("projection", {}).get("scenarios", {})
         lengths = [
             (name, None, max(map(len, scenario.paths.values())))
             for name, scenario in enabled(settings.scenarios).items()
@@ -71,9 +86,9 @@ class ScenarioFile:
         ]
         if not lengths:
             raise UsageError(
-                f"{path} holds no scenario. Add [projection.scenarios.NAME], with its variables."
+                f"{name_of(given)} holds no scenario. Add [projection.scenarios.NAME], with its variables."
             )
-        return cls(path, pd.DataFrame(lengths, columns=["scenario", "period", "quarters"]))
+        return cls(name_of(given), pd.DataFrame(lengths, columns=["scenario", "period", "quarters"]), given)
 
     def _holding(self, period: str) -> pd.DataFrame:
         ends = self.lengths["period"]
@@ -86,7 +101,7 @@ class ScenarioFile:
                 return period
         ends = listing(sorted(self.lengths["period"].dropna().unique()))
         raise AguanteError(
-            f"{self.path.name} has calendar quarters, so it starts from the quarter that ends in {ends}, "
+            f"{self.name} has calendar quarters, so it starts from the quarter that ends in {ends}, "
             f"and not from {periods[-1]}. Run that period, or number the file's quarters 1, 2 and so on."
         )
 
@@ -94,8 +109,8 @@ class ScenarioFile:
         self, settings_history: SettingsHistory, period: str, quarters: int | None
     ) -> SettingsHistory:
         """With no other scenario. Unless its user has set the horizon, that is long enough for the file."""
-        if not self.table:
-            settings_history = with_what_if(settings_history, self.path, period)
+        if self.settings is not None:
+            settings_history = with_what_if(settings_history, self.settings, period)
         dated = settings_history.at(period)
         holding = self._holding(period)
         own = set(holding["scenario"])

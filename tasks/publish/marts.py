@@ -1,7 +1,8 @@
 """Gathering the marts from the warehouse, and publishing them."""
 
+import json
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
 
@@ -56,12 +57,16 @@ def is_published(connection: Connection, settings_history: SettingsHistory, work
 
 @dataclass(frozen=True)
 class WhatIf:
-    """`official` has the headline figures that those of these `models` are set beside, if any."""
+    """`official` has the headline figures that those of these `models` are set beside, if any.
+
+    `settings` has each key that it changes, with both values.
+    """
 
     name: str
     period: str
     models: set[str]
     official: pd.DataFrame | None
+    settings: Mapping[str, tuple[object, object]] = field(default_factory=dict)
 
     def differences(self, connection: Connection) -> pd.DataFrame:
         tried = headline_figures(connection, [self.period], self.models)
@@ -86,6 +91,7 @@ def publish_marts(
         "unit": settings.unit,
         "language": settings.language,
         "what_if": what_if and what_if.name,
+        "what_if_settings": what_if and json.dumps(what_if.settings, ensure_ascii=False),
     }
     _keep_closed_periods(connection, in_force)
     records = records_of(connection, in_force) | {"publication": pd.DataFrame([publication])}

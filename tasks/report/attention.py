@@ -1,17 +1,19 @@
 """The ranking in words: what leads the report, and each bank's own lines."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from schemas.marts.ranking import TIERS
 from tasks.models.ranking.reasons import most_urgent_first, reasons_of
-from tasks.report.published import Published, star
+from tasks.report.published import Published, banks_of, star
 from tasks.text.listing import Listing
+from tasks.text.messages import listing, opening
 
-_MOST_FIRST = 6
+MOST_FIRST = 5
+_MOST_REASONS = 2
 
 
 @dataclass(frozen=True)
@@ -27,32 +29,71 @@ class Attention:
     def _ranked(self) -> int:
         return self.report.marts["ranking"]["rank"].count()
 
-    def first_screen(self) -> Listing:
+    @cached_property
+    def urgent(self) -> list[str]:
+        return [bank for bank, row in self.rows.items() if row["tier"] != "clear"]
+
+    def counts(self) -> str:
         say = self.report.say
         tiers = self.report.marts["ranking"]["tier"].value_counts()
-        counts = say("attention.counts", **{tier: say.number(tiers.get(tier, 0), "days") for tier in TIERS})
-        urgent = [bank for bank, row in self.rows.items() if row["tier"] != "clear"]
-        if len(urgent) > _MOST_FIRST:
-            counts += " " + say("attention.first", n=_MOST_FIRST)
-        return self.listing(say("attention.title"), counts, urgent[:_MOST_FIRST])
+        parts = {
+            tier: say.counted(f"attention.{tier}", tiers[tier])
+            if tier in tiers
+            else say(f"attention.no_{tier}")
+            for tier in ("act", "watch")
+        }
+        banks = {*banks_of(self.report.marts["model_status"])["entity"].unique(), *self.rows}
+        return say("attention.counts", n=say.number(len(banks), "days"), **parts)
+
+    def first(self) -> list[tuple[str, str, str]]:
+        """The most urgent banks: each one's label, tier and first reasons."""
+        return [
+            (self.report.labels(bank), self.tier(bank), self.why(bank)) for bank in self.urgent[:MOST_FIRST]
+        ]
+
+    def tier(self, bank: str) -> str:
+        return self.report.say(f"tier.{self.rows[bank]['tier']}") if bank in self.rows else "–"
+
+    def rank(self, bank: str) -> str:
+        """The star is the rank's: a cause of the tier says for itself whether it is an estimate."""
+        if (row := self.rows.get(bank)) is None or pd.isna(row["rank"]):
+            return "–"
+        return self.report.say.number(row["rank"], "days") + star(row["basis"])
+
+    def why(self, bank: str) -> str:
+        row = self.rows[bank]
+        return opening(
+            self.report.say, row["reasons"], row["reasons_key"], row["reasons_values"], _MOST_REASONS
+        )
+
+    def moves(self) -> Iterator[str]:
+        """Who has entered the list of banks that need attention, and who has left it."""
+        if not self.rows or (before := self.report.earlier.get("ranking")) is None or before.empty:
+            return
+        say = self.report.say
+        was_urgent = most_urgent_first(before[before["tier"] != "clear"])["entity"].tolist()
+        known, old, new = set(before["entity"].tolist()), set(was_urgent), set(self.urgent)
+        ranked = set(before.dropna(subset="rank")["entity"].tolist())
+        moved = {
+            "entered": [bank for bank in self.urgent if bank not in old and bank in known],
+            "arrived": [bank for bank in self.urgent if bank not in known],
+            "left": [bank for bank in was_urgent if bank not in new and bank in self.rows],
+            "unranked": [bank for bank in was_urgent if bank not in self.rows and bank in ranked],
+        }
+        for key, banks in moved.items():
+            if banks:
+                yield say(f"attention.{key}", banks=listing(say, self.report.labels.of(banks), MOST_FIRST))
+        if not any(moved.values()):
+            yield say("attention.same")
 
     def listing(self, title: str, note: str, banks: list[str]) -> Listing:
         rows = [self._cells(bank, self.rows[bank]) for bank in banks]
         return Listing(title, note, ["entity", "tier", "rank", "before", "why"], rows, numeric=5)
 
     def _cells(self, bank: str, row: dict[str, Any]) -> list[str]:
-        """The star is the rank's: a cause of the tier says for itself whether it is an estimate."""
         say = self.report.say
-        rank, before = (
-            "–" if pd.isna(row[name]) else say.number(row[name], "days") for name in ("rank", "previous_rank")
-        )
-        return [
-            self.report.labels(bank),
-            say(f"tier.{row['tier']}"),
-            rank + star(row["basis"]),
-            before,
-            reasons_of(row, say),
-        ]
+        before = say.number(row["previous_rank"], "days") if pd.notna(row["previous_rank"]) else "–"
+        return [self.report.labels(bank), self.tier(bank), self.rank(bank), before, reasons_of(row, say)]
 
     def of(self, bank: str) -> str:
         """Empty if it has no row."""

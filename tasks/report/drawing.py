@@ -1,4 +1,4 @@
-"""The report's kinds of chart, as inline SVG. Colours are Okabe and Ito's, and never the only cue."""
+"""The report's kinds of chart. Colours are Okabe and Ito's, and never the only cue."""
 
 import io
 import re
@@ -29,7 +29,7 @@ BLUE, ORANGE, GREY, INK = "#0072b2", "#d55e00", "#b9c0c7", "#1d2733"
 COLOURS = (BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 DASHES = ("-", "--", "-.", ":")
 _MARKERS = "osD^vP"
-_WIDTH, _LONGEST_LABEL = 5.6, 26
+_WIDTH, _NARROW, _LONGEST_LABEL = 5.6, 4.2, 26
 _LOOK: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "aguante",
@@ -51,8 +51,29 @@ class Chart:
     """`key` finds its title, and the sentence that says how to read it, with `words` filled in."""
 
     key: str
-    svg: str
+    figure: Any
     words: Mapping[str, object]
+
+    def caption(self, say: Language) -> tuple[str, str]:
+        return say(f"chart.{self.key}", **self.words), say(f"reading.{self.key}", **self.words)
+
+    def svg(self) -> str:
+        """`savefig` would draw it twice."""
+        text = io.StringIO()
+        self.figure.canvas.print_svg(text, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        svg = text.getvalue()
+        box = re.search(r'viewBox="[^"]*"', svg)
+        body = svg[svg.index(">", svg.index("<svg")) + 1 :]
+        body = re.sub(r"<style.*?</style>|(?<=<g) id=\"[^\"]*\"|(?<=\n) +", "", body, flags=re.DOTALL)
+        body = re.sub(r"""(?<=style=")([^"<>]*?)'DejaVu Sans'[^";]*""", r"\1sans-serif", body)
+        return f'<svg {box[0] if box else ""} role="img" aria-labelledby="chart-{self.key}">{body}'
+
+    def png(self) -> io.BytesIO:
+        """Narrower than in the report, so that its text can be read at half a page's width."""
+        picture = io.BytesIO()
+        self.figure.set_figwidth(_NARROW)
+        self.figure.savefig(picture, format="png", dpi=200, bbox_inches="tight", metadata={"Software": None})
+        return picture
 
 
 @contextmanager
@@ -76,15 +97,7 @@ def new_figure(height: float = 3.1) -> Figure:
 
 
 def finished(key: str, figure: Any, **words: object) -> Chart:
-    """`savefig` would draw it twice."""
-    text = io.StringIO()
-    figure.canvas.print_svg(text, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    svg = text.getvalue()
-    box = re.search(r'viewBox="[^"]*"', svg)
-    body = svg[svg.index(">", svg.index("<svg")) + 1 :]
-    body = re.sub(r"<style.*?</style>|(?<=<g) id=\"[^\"]*\"|(?<=\n) +", "", body, flags=re.DOTALL)
-    body = re.sub(r"""(?<=style=")([^"<>]*?)'DejaVu Sans'[^";]*""", r"\1sans-serif", body)
-    return Chart(key, f'<svg {box[0] if box else ""} role="img" aria-labelledby="chart-{key}">{body}', words)
+    return Chart(key, figure, words)
 
 
 def ticks(axis: Any, say: Language, style: Style) -> None:
@@ -118,7 +131,7 @@ def _limit(axes: Axes, say: Language, limit: float | None, style: Style) -> list
     if limit is None:
         return []
     line = axes.axvline(limit, color=INK, linestyle="--", linewidth=1, zorder=0.9)
-    return [(line, say("chart_word.limit", value=say.number(limit, style)))]
+    return [(line, say("chart_word.limit", value=say.limit(limit, style)))]
 
 
 def _reach(values: Any, limit: float | None) -> float:
@@ -142,7 +155,7 @@ def bars(
     drawn = axes.barh(
         range(len(values)), values.clip(upper=reach), 0.68, color=colours if notes else [INK, *colours[1:]]
     )
-    labels = notes or [("» " if value > reach else "") + say.number(value, style) for value in values]
+    labels = notes or [("» " if value > reach else "") + say.number(value, style, limit) for value in values]
     axes.bar_label(drawn, labels, padding=3, fontsize=7.5, bbox={"color": "white", "pad": 0.8})
     low = min(values.min(), 0)
     high = max(reach, limit or 0, 0) or 1

@@ -1,21 +1,24 @@
-"""The headline measures: the first screen's tiles, the heat map, and each bank's page."""
+"""The headline measures: the table of key figures, the table of banks, and each bank's page."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from aguante.arrays import Positions
-from schemas.periods import month_number, shift
-from schemas.tables import Style, table_of
+from schemas.periods import month_number
+from schemas.tables import table_of
 from tasks.models.base.headlines import Headline
 from tasks.models.base.inputs import positions_by
 from tasks.models.catalogue import BY_NAME, MODELS
-from tasks.report.published import Published, banks_of
-from tasks.text.language import Language
+from tasks.report.changes import Change, change_of, with_kinds
+from tasks.report.published import Published, banks_of, star
+from tasks.report.scenario import leading_scenarios
 
 _SHADES = 5
 _SPARK = (110, 20)
@@ -27,8 +30,13 @@ class Reading:
 
     value: str
     change: str
-    is_estimated: bool
     line: str
+
+
+class _Point(NamedTuple):
+    value: float
+    basis: str
+    kind: str
 
 
 @dataclass(frozen=True)
@@ -44,79 +52,104 @@ class Measure:
 
     @property
     def unit(self) -> str:
-        if self.headline.style == "amount":
-            return self.report.unit
-        return (
-            "" if self.headline.style == "percent" else self.report.say(f"measured_in.{self.headline.name}")
-        )
+        is_told = self.headline.style in ("amount", "percent")
+        return "" if is_told else self.report.say(f"measured_in.{self.headline.name}")
 
     @cached_property
     def now(self) -> pd.DataFrame:
         return self.rows[self.rows["period"] == self.report.period]
 
     @cached_property
-    def _columns(self) -> tuple[dict[str, Positions], list[np.ndarray]]:
-        """Where each entity's name stands, and the level, period, value and basis of every row."""
-        level, period, basis = (pd.Categorical(self.rows[name]) for name in ("level", "period", "basis"))
-        return positions_by(self.rows["entity"]), [level, period, self.rows["value"].to_numpy(), basis]
+    def limit(self) -> float | None:
+        """The threshold that puts a bank on the watchlist for it, if any is there."""
+        return self._fired["threshold"].max() if self._is_watched and len(self._fired) else None
 
-    def _history(self, level: str, entity: str) -> dict[str, tuple[float, str]]:
+    @property
+    def _is_watched(self) -> bool:
+        own = (self.headline.mart, self.headline.where, self.headline.column)
+        return any(
+            (signal.mart, signal.where, signal.column) == own for signal in BY_NAME[self.model].signals
+        )
+
+    def figure(self, row: Any) -> str:
+        """That of one of its rows, starred if it is an estimate."""
+        return self.report.figure(row.value, self.headline.style, self.limit) + star(row.basis)
+
+    @cached_property
+    def cells(self) -> dict[str, str]:
+        """By bank, its figure."""
+        return {
+            row.entity: self.figure(row) for row in banks_of(self.now).dropna(subset="value").itertuples()
+        }
+
+    @cached_property
+    def _columns(self) -> tuple[dict[str, Positions], list[np.ndarray]]:
+        """Where each entity's name stands, and the level, period, value, basis and kind of every row."""
+        level, period, *bases = (
+            pd.Categorical(self.rows[name]) for name in ("level", "period", "basis", "kind")
+        )
+        return positions_by(self.rows["entity"]), [level, period, self.rows["value"].to_numpy(), *bases]
+
+    def _history(self, level: str, entity: str) -> dict[str, _Point]:
         places, columns = self._columns
         rows = zip(*(column[places.get(entity, [])].tolist() for column in columns), strict=True)
-        return {period: (value, basis) for own, period, value, basis in rows if own == level}
+        return {period: _Point(*point) for own, period, *point in rows if own == level}
 
-    def _previous(self, history: Collection[str]) -> str | None:
-        """The latest earlier period in which an entity has the measure."""
-        return max((period for period in history if period != self.report.period), default=None)
-
-    def of(self, level: str, entity: str) -> Reading | None:
+    def of(self, level: str, entity: str, since: str | None = None) -> Reading | None:
+        """An estimate is set beside estimates alone, and a filed figure beside filed ones."""
         history = self._history(level, entity)
-        say = self.report.say
-        style = self.headline.style
-        if self.report.period not in history:
+        if (now := history.get(self.report.period)) is None:
             return None
-        value, basis = history[self.report.period]
-        previous = self._previous(history)
-        change = _change(say, value - history[previous][0], style) if previous else ""
-        step = self.report.step(level, entity)
-        if change and previous and previous != shift(self.report.period, -step):
-            change += f" {say('report.since', month=say.month(previous))}"
+        alike = {
+            period: point.value
+            for period, point in history.items()
+            if point.kind == now.kind and not np.isnan(point.value)
+        }
+        change = self._moved(now.value - alike[since]) if since in alike else ""
         line = _spark(
-            {month_number(period): figure for period, (figure, _) in history.items() if figure == figure},
-            step,
+            dict(zip(map(month_number, alike), alike.values(), strict=True)), self.report.step(level, entity)
         )
-        return Reading(say.number(value, style), change, basis == "estimated", line)
+        return Reading(self.figure(now), change, line)
+
+    @cached_property
+    def change(self) -> Change | None:
+        """The whole's, since the report's earlier period."""
+        before = self.rows[self.rows["period"] == self.report.since]
+        outside = self.report.settings()["outside_system"]
+        return change_of(self.headline, before, self.now, *self.report.whole, outside)
 
     @cached_property
     def whole(self) -> Reading | None:
-        return self.of(*self.report.whole)
+        if (reading := self.of(*self.report.whole)) is None:
+            return None
+        change = self.change
+        moved = self._moved(change.now - change.before) if change else ""
+        return replace(reading, change=moved + ("†" if change and change.same_banks else ""))
 
     @property
     def coverage(self) -> str:
-        """A warning, if the whole lacks some banks, or has others than in the earlier period."""
-        whole = self.report.of_whole(self.rows).set_index("period")
-        say = self.report.say
-        now = whole.loc[self.report.period]
-        if previous := self._previous(self._history(*self.report.whole)):
-            before = banks_of(self.rows[self.rows["period"] == previous])
-            counts = {"now": now["banks"], "before": whole.at[previous, "banks"]}
-            if counts["now"] != counts["before"] or self._members(banks_of(self.now)) != self._members(
-                before
-            ):
-                return say("report.other_banks", **counts)
-        is_partial = now["banks"] < now["banks_expected"]
-        return (
-            say("report.some_banks", now=now["banks"], expected=now["banks_expected"]) if is_partial else ""
-        )
+        """How many banks the whole's figure covers, of those that it should."""
+        row = self.report.of_whole(self.now).iloc[0]
+        counts = (row["banks"], max(row["banks_expected"], len(self.report.members)))
+        now, expected = (self.report.say.number(count, "days") for count in counts)
+        return now if now == expected else self.report.say("report.some_banks", now=now, expected=expected)
 
-    def _members(self, banks: pd.DataFrame) -> set[str]:
-        level, name = self.report.whole
-        is_in = (
-            ~banks["bank_group"].isin(self.report.settings()["outside_system"])
-            if level == "system"
-            else banks["bank_group"] == name
-        )
-        return set(banks.loc[is_in, "entity"])
+    @property
+    def start(self) -> str:
+        """For a figure under stress, that of the same banks today."""
+        column = self.headline.starts_from
+        return self.report.figure(self.report.of_whole(self.now)[column].iloc[0], "percent") if column else ""
+
+    def _moved(self, moved: float) -> str:
+        if np.isnan(moved):
+            return ""
+        say = self.report.say
+        if self.headline.style == "percent":
+            figure = say("report.points", change=say.formatted(100 * moved, "{:z,.1f}"))
+        else:
+            figure = self.report.figure(round(abs(moved), 2), self.headline.style)
+            figure = f"-{figure}" if moved < 0 and re.search("[1-9]", figure) else figure
+        return f"+{figure}" if moved > 0 and re.search("[1-9]", figure) else figure
 
     @cached_property
     def shades(self) -> dict[str, int]:
@@ -128,12 +161,16 @@ class Measure:
     @cached_property
     def flagged(self) -> set[str]:
         """The banks that this figure, or another in its row, puts on the watchlist."""
+        return set(self._fired["entity"])
+
+    @cached_property
+    def _fired(self) -> pd.DataFrame:
         names = [
             signal.name for signal in BY_NAME[self.model].signals if signal.shares_rows_with(self.headline)
         ]
         rows = self.report.marts["watchlist"]
         is_fired = rows["signal"].isin(names) & (rows["detail"] == "".join(map(str, self.case)))
-        return set(rows.loc[is_fired, "entity"])
+        return rows[is_fired]
 
 
 def every_case(report: Published) -> Iterator[Measure]:
@@ -142,14 +179,24 @@ def every_case(report: Published) -> Iterator[Measure]:
             for case, of_case in headline.cases(report.history[table_of(headline.mart).name]):
                 if (of_case["period"] == report.period).any():
                     label = report.say.headline(headline.name, dict(zip(headline.by, case, strict=True)))
-                    yield Measure(report, model.name, headline, label, case, of_case)
+                    yield Measure(
+                        report,
+                        model.name,
+                        headline,
+                        label,
+                        case,
+                        with_kinds(model, of_case, report.history["indicators"]),
+                    )
 
 
-def worst_cases(measures: list[Measure]) -> list[Measure]:
+def leading_cases(report: Published, measures: list[Measure]) -> list[Measure]:
     """For each headline, the case that leads or is worst for the whole. A model's later ones follow."""
+    leads = leading_scenarios(report)
 
     def badness(measure: Measure) -> float:
-        value = measure.report.of_whole(measure.now)["value"].mean()
+        if leads.get(measure.model) in measure.case:
+            return np.inf
+        value = report.of_whole(measure.now)["value"].mean()
         if np.isnan(value):
             return -np.inf
         if measure.headline.leads in measure.case:
@@ -168,17 +215,6 @@ def worst_cases(measures: list[Measure]) -> list[Measure]:
 
 def _first(measures: list[Measure], model: str) -> Headline:
     return next(measure.headline for measure in measures if measure.model == model)
-
-
-def _change(say: Language, moved: float, style: Style) -> str:
-    if np.isnan(moved):
-        return ""
-    figure = (
-        say.formatted(100 * moved, "{:z,.1f}") if style == "percent" else say.number(round(moved, 2), style)
-    )
-    if moved > 0 and figure.strip("0.,"):
-        figure = f"+{figure}"
-    return say("report.points", change=figure) if style == "percent" else figure
 
 
 def _spark(history: dict[int, float], step: int) -> str:

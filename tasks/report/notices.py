@@ -1,6 +1,6 @@
 """The report's sentences: the watchlist, and what is missing, estimated or failed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pandas as pd
@@ -12,7 +12,7 @@ from tasks.report.model_parts import caveats_of
 from tasks.report.published import Published, banks_of, star
 from tasks.stress.watchlist import SIGNALS
 from tasks.text.language import Language
-from tasks.text.messages import listing, translated
+from tasks.text.messages import listing, opening, translated
 
 _MOST_NAMES = 5
 _NO_DOUBTS = ("solvency.full_provisions",)  # about the method, and not the bank's figures
@@ -28,9 +28,10 @@ def _worst_signals(report: Published) -> Iterator[tuple[Signal, list[dict[str, A
             yield signal, fired.drop_duplicates("entity").to_dict("records")
 
 
-def _figures(say: Language, signal: Signal, row: dict[str, Any]) -> dict[str, str]:
-    figures = {name: say.number(row[name], signal.style) for name in ("value", "threshold")}
-    return {**figures, "detail": say.name(signal.detail_words or signal.detail, row["detail"])}
+def _figures(report: Published, signal: Signal, row: dict[str, Any]) -> dict[str, str]:
+    limit = row["threshold"] if pd.notna(row["threshold"]) else None
+    figures = {name: report.figure(row[name], signal.style, limit) for name in ("value", "threshold")}
+    return {**figures, "detail": report.say.name(signal.detail_words or signal.detail, row["detail"])}
 
 
 def watchlist(report: Published) -> Iterator[str]:
@@ -38,7 +39,7 @@ def watchlist(report: Published) -> Iterator[str]:
     for signal, rows in _worst_signals(report):
         names = [
             report.labels(row["entity"])
-            + (f" ({_figures(say, signal, row)['value']})" if signal.shows_figures else "")
+            + (f" ({_figures(report, signal, row)['value']})" if signal.shows_figures else "")
             + star(row["basis"])
             for row in rows
         ]
@@ -46,7 +47,7 @@ def watchlist(report: Published) -> Iterator[str]:
         sentence = say(
             f"watch_{'one' if len(rows) == 1 else 'many'}.{signal.name}",
             banks=count,
-            **_figures(say, signal, rows[0]),
+            **_figures(report, signal, rows[0]),
         )
         yield f"{sentence}: {listing(say, names, _MOST_NAMES)}."
 
@@ -55,25 +56,27 @@ def signals_by_bank(report: Published) -> dict[str, list[str]]:
     sentences: dict[str, list[str]] = {}
     for signal, rows in _worst_signals(report):
         for row in rows:
-            sentence = report.say(f"signal.{signal.name}", **_figures(report.say, signal, row))
+            sentence = report.say(f"signal.{signal.name}", **_figures(report, signal, row))
             if row["basis"] == "estimated":
                 sentence += f" {report.say('report.no_breach')}"
             sentences.setdefault(row["entity"], []).append(sentence)
     return sentences
 
 
-def gaps(report: Published) -> Iterator[str]:
+def _models(say: Language, names: Iterable[str]) -> str:
+    return ", ".join(say.name("model", name) for name in in_display_order(set(names)))
+
+
+def _names(report: Published, banks: pd.Series) -> str:
+    return listing(report.say, report.labels.of(banks.unique()), _MOST_NAMES)
+
+
+def cautions(report: Published) -> Iterator[str]:
+    """What a reader must know before relying on the first screen."""
     say = report.say
     status = report.marts["model_status"]
     state = report.marts["periods"].iloc[0]
     banks = banks_of(status)
-
-    def models(names: Any) -> str:
-        return ", ".join(say.name("model", name) for name in in_display_order(set(names)))
-
-    def names(entities: pd.Series) -> str:
-        return listing(say, report.labels.of(entities.unique()), _MOST_NAMES)
-
     if lacking := coverage_gap(report.of_whole(status)):
         yield say(
             "gap.some_banks",
@@ -81,12 +84,11 @@ def gaps(report: Published) -> Iterator[str]:
             now=say.number(lacking[0], "days"),
             expected=say.number(lacking[1], "days"),
         )
-    yield from report.in_words(notices_among(report.marts["findings"]))
     if len(failed := banks[banks["status"] == "failed"]):
         yield say(
             "gap.failed",
-            models=models(failed["model"]),
-            banks=names(failed["entity"]),
+            models=_models(say, failed["model"].unique()),
+            banks=_names(report, failed["entity"]),
         )
     if state["stale"]:
         yield say("gap.closed_stale" if state["closed"] else "gap.stale")
@@ -94,29 +96,55 @@ def gaps(report: Published) -> Iterator[str]:
     if len(
         rejected := filings.loc[(filings["status"] == "rejected") & ~filings["superseded"], "bank"].dropna()
     ):
-        yield say("gap.rejected", banks=names(rejected))
+        yield say("gap.rejected", banks=_names(report, rejected))
     if doubted := doubts_by_bank(report):
         yield say("gap.doubted", banks=listing(say, report.labels.of(list(doubted)), _MOST_NAMES))
+
+
+def gaps(report: Published) -> Iterator[str]:
+    """The rest of what is missing or assumed."""
+    say = report.say
+    status = report.marts["model_status"]
+    banks = banks_of(status)
     files = report.marts["files"]
     if len(unread := files.loc[files["outstanding"] & files["form"].isna(), "name"]):
         yield say("gap.unreadable", files=listing(say, unread, 3))
-    if idle := set(status["model"]) - set(report.models) - set(failed["model"]):
-        yield say("gap.no_inputs", models=models(idle))
+    if (
+        idle := set(status["model"].unique())
+        - set(report.models)
+        - set(banks.query("status == 'failed'")["model"])
+    ):
+        yield say("gap.no_inputs", models=_models(say, idle))
     if not_run := {model.name for model in MODELS} - set(status["model"]):
-        yield say("gap.not_run", models=models(not_run))
+        yield say("gap.not_run", models=_models(say, not_run))
     skipped = banks[(banks["status"] == "skipped") & banks["model"].isin(report.models)]
     if len(skipped):
         yield say(
             "gap.skipped",
-            models=models(skipped["model"]),
-            banks=names(skipped["entity"]),
+            models=_models(say, skipped["model"].unique()),
+            banks=_names(report, skipped["entity"]),
         )
     if estimated := set(status.loc[status["basis"] == "estimated", "model"]):
-        yield say("gap.estimated", models=models(estimated))
+        yield say("gap.estimated", models=_models(say, estimated))
     for model in report.models:
         yield from caveats_of(model, report)
     if len(revisions := report.marts["revisions"]):
         yield say("gap.revised", n=say.number(len(revisions), "days"))
+
+
+def late_groups(report: Published) -> list[str]:
+    return report.in_words(notices_among(report.marts["findings"]))
+
+
+def why_idle(report: Published, model: str) -> str:
+    """For a model with no result, the commonest reason."""
+    rows = banks_of(report.marts["model_status"])
+    if (rows := rows[rows["model"] == model]).empty:
+        return report.say("report.not_run")
+    row = rows[rows["reason"] == rows["reason"].mode().iloc[0]].iloc[0]
+    return report.say(
+        "report.idle", reason=opening(report.say, row["reason"], row["reason_key"], row["reason_values"], 1)
+    )
 
 
 def reasons(report: Published) -> list[list[str]]:

@@ -1,24 +1,30 @@
 """Putting the report together, and writing it."""
 
+from base64 import b64encode
 from collections.abc import Iterator
 from dataclasses import dataclass
+from hashlib import sha256
+from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from tasks.models.catalogue import MODELS
 from tasks.report import appendix, notices
 from tasks.report.attention import Attention
+from tasks.report.bank_list import BankList
+from tasks.report.commentary import Block, read_commentary
+from tasks.report.conclusion import Conclusion
 from tasks.report.drawing import Chart, house_style
-from tasks.report.measures import Measure, every_case, worst_cases
+from tasks.report.measures import Measure, every_case, leading_cases
 from tasks.report.model_parts import (
     charts_of,
     listings_of,
-    marts_over_time,
-    pooled_marts,
+    read_published,
     remarks_of,
 )
-from tasks.report.published import Published, banks_of
-from tasks.report.selection import MOST_ROWS
+from tasks.report.published import Published
 from tasks.report.track_record import record_section
+from tasks.report.trend import trend_charts
 from tasks.text.export import printable
 from tasks.text.language import Language
 from tasks.text.listing import Listing
@@ -26,8 +32,6 @@ from warehouse.drafts import drafting
 from warehouse.workspace import Workspace
 
 _MOST_AGGREGATES = 6
-_MOST_PAGES = 1000  # a larger system has pages for these alone:
-_WEAKEST, _LARGEST = 200, 50
 
 
 @dataclass(frozen=True)
@@ -40,36 +44,21 @@ class Section:
 
 
 def write_page(workspace: Workspace, period: str, language: str) -> None:
-    text = rendered(
-        Published.read(workspace.marts_file, period, Language(language), marts_over_time(), pooled_marts())
-    )
+    commentary = read_commentary(workspace.notes_file(period))
+    with house_style():
+        text = rendered(read_published(workspace.marts_file, period, Language(language)), commentary)
     with drafting(workspace.reports) as draft:
         (draft / workspace.report_file(period, language).name).write_text(text, encoding="utf-8")
 
 
-def rendered(report: Published) -> str:
+def rendered(report: Published, commentary: list[Block]) -> str:
     every = list(every_case(report))
-    signals = notices.signals_by_bank(report)
-    measures = worst_cases(every)
-    status = report.marts["model_status"]
-    groups = banks_of(status).groupby("entity")["bank_group"].first().fillna("").to_dict()
-    names = report.marts["banks"].set_index("bank")["name"].dropna().to_dict()
-    covered = status[(status["status"] == "ok") & (status["level"] != "bank")]
-    aggregates = covered.sort_values(["level", "entity"], ascending=[False, True])
+    measures = leading_cases(report, every)
     attention = Attention(report)
-    places = {bank: at for at, bank in enumerate(attention.rows)}
-    banks = sorted(
-        groups,
-        key=lambda bank: (
-            places.get(bank, len(places)),
-            -len(signals.get(bank, ())),
-            -sum(measure.shades.get(bank, 0) for measure in measures),
-            bank,
-        ),
-    )
-    with house_style():
-        sections = list(_sections(report, every))
-        record = record_section(report)
+    status = report.marts["model_status"]
+    covered = status[(status["status"] == "ok") & (status["level"] != "bank")]
+    covered = covered.sort_values(["level", "entity"], ascending=[False, True])
+    aggregates = list(dict.fromkeys(zip(covered["level"], covered["entity"], strict=True)))
     environment = Environment(
         loader=PackageLoader("tasks.report"),
         autoescape=True,
@@ -78,41 +67,34 @@ def rendered(report: Published) -> str:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
+    script = (files("tasks.report") / "templates" / "report.js").read_text(encoding="utf-8")
     return environment.get_template("report.html").render(
         report=report,
         say=report.say,
-        what_if=report.marts["publication"]["what_if"].fillna("").iloc[0],
+        conclusion=Conclusion.of(report, measures, attention),
+        commentary=commentary,
         measures=measures,
-        sections=sections,
+        trends=list(trend_charts(report)),
+        sections=_sections(report, every),
+        idle=[model.name for model in MODELS if model.name not in report.models],
         attention=attention,
-        record=record,
-        aggregates=list(dict.fromkeys(zip(aggregates["level"], aggregates["entity"], strict=True)))[
-            :_MOST_AGGREGATES
-        ],
-        banks=banks,
-        paged=_with_pages(report, banks),
-        groups=groups,
-        names={bank: name for bank, name in names.items() if name not in report.labels(bank)},
-        signals=signals,
-        doubts=notices.doubts_by_bank(report),
+        record=record_section(report),
+        aggregates=aggregates[:_MOST_AGGREGATES],
+        banks=BankList(report, measures, attention),
         notices=notices,
         appendix=appendix,
-        most_rows=MOST_ROWS,
+        script=script,
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
     )
-
-
-def _with_pages(report: Published, banks: list[str]) -> set[str]:
-    """`banks` has the weakest first."""
-    if len(banks) <= _MOST_PAGES:
-        return set(banks)
-    indicators = banks_of(report.marts["indicators"])
-    assets = indicators[indicators["indicator"] == "total_assets"].sort_values("value", ascending=False)
-    return {*banks[:_WEAKEST], *assets["entity"].head(_LARGEST)}
 
 
 def _sections(report: Published, every: list[Measure]) -> Iterator[Section]:
     for model in report.models:
         measures = [measure for measure in every if measure.model == model]
         yield Section(
-            model, measures, charts_of(model, report), remarks_of(model, report), listings_of(model, report)
+            model,
+            measures,
+            list(charts_of(model, report)),
+            remarks_of(model, report),
+            listings_of(model, report),
         )

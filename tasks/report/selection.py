@@ -7,13 +7,13 @@ import pandas as pd
 
 from tasks.report.published import Published, banks_of, star
 
-MOST_ROWS, _MOST_NAMED, _MOST_BEHIND = 24, 4, 40
+_MOST_NAMED, _MOST_BEHIND = 4, 40
 
 
 def ranked(report: Published, rows: pd.DataFrame, column: str, lowest: bool = True) -> pd.DataFrame:
     """One row an entity, indexed by its label, which is starred if the figure is estimated."""
     rows = rows.dropna(subset=column)
-    banks = banks_of(rows).sort_values(column, ascending=lowest, kind="stable").head(MOST_ROWS)
+    banks = banks_of(rows).sort_values(column, ascending=lowest, kind="stable").head(report.most_rows)
     shown = pd.concat([report.of_whole(rows), banks])
     names = zip(shown["level"], shown["entity"], shown["basis"], strict=True)
     return shown.set_axis([report.name(level, name) + star(basis) for level, name, basis in names])

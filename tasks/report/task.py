@@ -6,6 +6,7 @@ from prefect import State, task
 from prefect.cache_policies import NO_CACHE
 from prefect.states import Completed
 
+from tasks.report.outdated import signed_languages
 from tasks.report.write import write_reports
 from warehouse.workspace import Workspace
 
@@ -16,7 +17,9 @@ def report(workspace: Workspace, period: str, language: str, is_closed: bool) ->
 
     It is written again in any other language that it has, so that no two reports disagree.
     """
-    written = workspace.report_languages(period)
-    if write_reports(workspace, period, sorted({language} - written if is_closed else {language} | written)):
+    due = {language} | workspace.report_languages(period)
+    if write_reports(
+        workspace, period, sorted(due - signed_languages(workspace, period) if is_closed else due)
+    ):
         return Completed(data=workspace.report_file(period, language))
     return Completed(name="Partial", message="The report could not be written")

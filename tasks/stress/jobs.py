@@ -122,12 +122,12 @@ def _reads_history(needs: Iterable[Need]) -> bool:
 def _select(
     needs: Iterable[Need], period: str, roster: Roster, in_force: InForce
 ) -> tuple[tuple[Selection, ...], list[str]]:
-    last = month_number(period)
     step = MONTHS_BETWEEN["quarterly" if roster.quarterly else "monthly"]
     selections = []
     digests = []
     picked = dict[str, tuple[FormIndex, Positions]]()
     for need in needs:
+        last = month_number(period) - need.months_back
         first = 0 if need.months is None else last - (need.months - 1) * (step if need.in_filings else 1)
         whose = None if need.departed or need.form in _OF_NO_BANK else roster.banks
         labels = None if need.items is None else frozenset(need.items)

@@ -2,7 +2,7 @@
 
 import math
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -10,13 +10,17 @@ from importlib.resources.abc import Traversable
 from typing import Any
 
 from babel.dates import format_date
+from babel.lists import format_list
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from schemas.periods import last_day
 from schemas.settings.base import flattened
 from schemas.tables import Style
+from schemas.vocabulary import spanish_terms
 
 LANGUAGES = ("en", "es")
+_DECIMALS = {"percent": 1, "number": 2, "days": 0}
+_MOST_DECIMALS = 8
 
 
 def word_files() -> list[Traversable]:
@@ -49,6 +53,16 @@ def _marks(code: str) -> dict[int, str]:
     )
 
 
+def decimals_beside(value: float, limit: float, fewest: int) -> int:
+    """Enough that the rounded value stands to its limit as the true one does. Given itself, it is exact."""
+    exact, limit = round(value, _MOST_DECIMALS), round(limit, _MOST_DECIMALS)
+    for decimals in range(fewest, _MOST_DECIMALS):
+        shown = round(value, decimals)
+        if (shown < limit, shown > limit) == (exact < limit, exact > limit):
+            return decimals
+    return _MOST_DECIMALS
+
+
 @dataclass(frozen=True)
 class Language:
     code: str
@@ -62,6 +76,12 @@ class Language:
     def name(self, kind: str, name: str) -> str:
         """The word for a name of ours. One that a user chose stays as it is."""
         return self(f"{kind}.{name}") if f"{kind}.{name}" in entries() else name
+
+    def term(self, name: str) -> str:
+        """The same for a form's item, line or segment, or a series. Spanish takes the forms' own words."""
+        if f"term.{name}" in entries() or name not in spanish_terms():
+            return self.name("term", name)
+        return spanish_terms()[name] if self.code == "es" else name.replace("_", " ")
 
     def meaning(self, column: str, table: str = "") -> str:
         """A figure's label and, after a colon, how it comes about."""
@@ -87,12 +107,34 @@ class Language:
         """Figures as Python writes them, with the language's own marks."""
         return figures.translate(_marks(self.code))
 
-    def number(self, value: float | None, style: Style) -> str:
+    def number(self, value: float | None, style: Style, limit: float | None = None) -> str:
+        """With more digits, if it would otherwise seem to meet a `limit` that it does not."""
         if value is None or math.isnan(value):
             return "–"
         if style == "amount":
             return self.formatted(value + 0.0, "{:.3g}" if abs(value) < 100 else "{:,.0f}")
-        return self.formatted(value, {"percent": "{:z,.1%}", "number": "{:z,.2f}", "days": "{:z,.0f}"}[style])
+        scale, kind = (100, "%") if style == "percent" else (1, "f")
+        decimals = _DECIMALS[style]
+        if limit is not None:
+            decimals = decimals_beside(scale * value, scale * limit, decimals)
+        return self.formatted(value, f"{{:z,.{decimals}{kind}}}")
+
+    def limit(self, value: float, style: Style) -> str:
+        """A threshold, with all its digits."""
+        return self.number(value, style, value)
+
+    def points(self, move: float) -> str:
+        """A move in a rate, as in 2.5 points."""
+        size = round(100 * move, 2)
+        return self.counted("format.points", size, self.formatted(size, "{:g}"))
+
+    def counted(self, key: str, n: float, shown: str | None = None, /, **values: object) -> str:
+        """Of a wording that has a singular and, after a bar, a plural."""
+        singular, plural = self.wording(key).split("|")
+        return (singular if n == 1 else plural).format(n=shown or self.number(n, "days"), **values)
+
+    def together(self, names: Iterable[str]) -> str:
+        return format_list(list(names), locale="en_GB" if self.code == "en" else self.code)
 
     def month(self, period: str) -> str:
         return format_date(last_day(period), self("format.month"), locale=self.code)

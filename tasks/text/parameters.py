@@ -28,13 +28,34 @@ def in_use(settings: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def source_in_words(say: Language, pack: Pack, key: str) -> str:
-    """A default that another country's pack leaves as it is was calibrated elsewhere, and says so."""
+def is_borrowed(pack: Pack, key: str) -> bool:
+    """A default that another country's pack leaves as it is was calibrated elsewhere."""
     source = pack.source_of(key)
     at_home = (_BASE.jurisdiction, _BASE.settings["solvency"]["defaults_from"]["jurisdiction"])
-    is_borrowed = pack.jurisdiction not in at_home and "." in key and source == _BASE.source_of(key)
-    if is_borrowed and source != "assumption":
-        return say("source.borrowed", source=source)
+    is_the_bases = "." in key and source == _BASE.source_of(key) and source != "assumption"
+    return is_the_bases and pack.jurisdiction not in at_home
+
+
+def changed_settings(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
+    """By dotted key, each with its two values. One that is not set is None."""
+    old, new = in_use(before), in_use(after)
+    return {key: (old.get(key), new.get(key)) for key in old | new if old.get(key) != new.get(key)}
+
+
+def value_in_words(say: Language, value: Any) -> str:
+    if isinstance(value, list):
+        return " / ".join(value_in_words(say, item) for item in value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    if value is None:
+        return "–"
+    return say.formatted(value, "{:.10g}") if isinstance(value, float) else str(value)
+
+
+def source_in_words(say: Language, pack: Pack, key: str) -> str:
+    source = pack.source_of(key)
+    if is_borrowed(pack, key):
+        return say("source.borrowed", source=say.name("source", source))
     if source.endswith(_UNCHECKED):
         return say("source.unchecked", source=source.removesuffix(_UNCHECKED))
     return say.name("source", source)

@@ -25,7 +25,8 @@ class Need:
 
     A history is not read at all while it has fewer than `least_periods`, or a third of that where banks file
     quarterly; there, one that is counted `in_filings` reaches three times as far. With `quarter_ends`, only
-    those are read, once there are that many. A model that `checks_names` is told which series exist.
+    those are read, once there are that many. A model that `checks_names` is told which series exist. The
+    periods end `months_back` before the one that is run.
     """
 
     form: str
@@ -38,6 +39,7 @@ class Need:
     checks_names: bool = False
     in_filings: bool = False
     quarter_ends: int = 0
+    months_back: int = 0
 
 
 @dataclass(frozen=True)

@@ -42,13 +42,18 @@ class Headline(Figure):
     """A figure shown after a run and in the report, for each value of the columns `by`.
 
     `pooled` is the column that groups and the system show instead. The case that `leads` comes first, and
-    stands for the model in place of the worst.
+    stands for the model in place of the worst. A ratio's `parts` are its numerator and denominator, by which
+    it can be pooled over other banks. A figure under stress `starts_from` the same banks' figure today.
+    One that is no ratio may name the two columns that are its `drivers`.
     """
 
     worst: Literal["lowest", "highest"] | None = None
     by: tuple[str, ...] = ()
     pooled: str | None = None
     leads: str | None = None
+    parts: tuple[str, str] | None = None
+    starts_from: str | None = None
+    drivers: tuple[str, str] | None = None
 
     def cases(self, rows: pd.DataFrame) -> list[tuple[tuple[object, ...], pd.DataFrame]]:
         """Its figures in each case."""

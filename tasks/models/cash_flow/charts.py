@@ -56,7 +56,7 @@ def charts(report: Published) -> Iterator[Chart]:
     lines = lines[lines["scenario"] == worst].set_index("line")
     net = (lines["available"] - lines["needs"]).astype(float)
     if len(largest := net[net != 0].abs().nlargest(_MOST_LINES)):
-        net = net[largest.index].sort_values()
+        net = net[largest.index].sort_values().rename(say.term)
         table = {
             say.label("available"): net.clip(lower=0),
             say.label("needs"): net.clip(upper=0),

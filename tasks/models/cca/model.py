@@ -256,7 +256,14 @@ CCA: Model[MarketView] = Model(
     includes_delisted=True,
     steps={"GARCH": fit_volatilities, "implied assets": solve_claims},
     headlines=(
-        Headline("distance", Cca, "distance", style="number", worst="lowest"),
+        Headline(
+            "distance",
+            Cca,
+            "distance",
+            style="number",
+            worst="lowest",
+            drivers=("equity", "equity_volatility"),
+        ),
         Headline("pd", Cca, "pd", style="percent", worst="highest", pooled="weighted_pd"),
     ),
     signals=(

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from tasks.report import drawing
 from tasks.report.drawing import Chart, finished
 from tasks.report.published import Published
-from tasks.report.selection import MOST_ROWS
 
 
 def charts(report: Published) -> Iterator[Chart]:
@@ -13,11 +12,16 @@ def charts(report: Published) -> Iterator[Chart]:
     rows = report.marts["contagion"]
     spread = rows.assign(dragged=rows["failed_in_round"].fillna(0) > 0).groupby(["trigger_kind", "trigger"])
     worst = (
-        spread[["dragged", "loss"]].sum().sort_values(["dragged", "loss"], ascending=False).head(MOST_ROWS)
+        spread[["dragged", "loss"]]
+        .sum()
+        .sort_values(["dragged", "loss"], ascending=False)
+        .head(report.most_rows)
     )
     if len(worst):
         labels = [
-            name if kind == "bank" else say("chart_word.scenario", name=say.name("scenario", name))
+            report.labels(name)
+            if kind == "bank"
+            else say("chart_word.scenario", name=say.name("scenario", name))
             for kind, name in worst.index
         ]
         notes = [

@@ -67,7 +67,7 @@ def listings(report: Published) -> Iterator[Listing]:
         rows.append(
             [
                 report.name("group", group),
-                name,
+                say.term(name),
                 say(f"direction.{declared}") if declared else "–",
                 ("⚠ " if is_against else "") + (say(f"direction.{used}") if isinstance(used, str) else "–"),
                 *(

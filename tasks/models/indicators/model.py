@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from aguante.arrays import ratio
 from schemas.marts.solvency import CurrencyPosition, Indicators
@@ -17,6 +18,7 @@ from tasks.models.base.inputs import Inputs
 from tasks.models.base.model_log import ModelLog
 from tasks.models.base.rows import Rows, Tables, entities_in, stacked
 from tasks.models.indicators.position import currency_position
+from tasks.models.shared.last_year import MONTHS_READ, PROFITS, best_profit, years_flows
 from tasks.models.shared.money_shares import HELD_MONTHS, SHARES, latest
 from tasks.text.messages import message
 
@@ -30,13 +32,17 @@ _ITEMS = (
     "deposits",
 )
 _ROUNDING, _TOLERANCE = 0.0005, 0.02  # between a filed ratio and its filed components
+_FLOWS = (*PROFITS, "interest_income")
 _LOANS = ["gross", "provisions", "nonperforming"]
-_AMOUNTS = {"total_assets": "total_assets", "gross_loans": "gross"}
+_AMOUNTS = {"total_assets": "total_assets", "gross_loans": "gross", "deposits": "deposits"}
+_NO_PARTS = {"numerator": np.nan, "denominator": np.nan}
 _RATIOS = {
     "npl_ratio": ("nonperforming", "gross"),
     "provision_coverage": ("provisions", "nonperforming"),
     "short_term_cover": ("available_funds", "short_term_deposits"),
     "capital_ratio": ("regulatory_capital", "risk_weighted_assets"),
+    "return_on_assets": ("years_profit", "total_assets"),
+    "deposit_growth": ("deposits_gained", "deposits_year_ago"),
 }
 
 
@@ -76,7 +82,7 @@ def run(inputs: Inputs, log: ModelLog) -> Tables:
 def _summed(inputs: Inputs, name: str, amounts: pd.Series, estimated: pd.Series) -> Rows:
     entities = Entities.of(inputs.roster, amounts.dropna().index.tolist())
     return entities.rows(
-        estimated[amounts.notna()], {"indicator": name, "value": entities.sum(amounts.dropna())}
+        estimated[amounts.notna()], {"indicator": name, "value": entities.sum(amounts.dropna()), **_NO_PARTS}
     )
 
 
@@ -91,7 +97,23 @@ def _components(inputs: Inputs, banks: list[str]) -> tuple[pd.DataFrame, pd.Data
     # Only the split of derived loans by segment rests on assumptions; their totals do not.
     estimated = (inputs.items(banks, _ITEMS, "basis") == "estimated").assign(**dict.fromkeys(_LOANS, False))
     derived = inputs.items(banks, _ITEMS, "derived").eq(True).assign(**dict.fromkeys(_LOANS, is_derived))
-    return inputs.items(banks, _ITEMS).join(totals), estimated, derived
+    yearly, is_assumed = _over_a_year(inputs, banks)
+    return (
+        inputs.items(banks, _ITEMS).join([totals, yearly]),
+        estimated.join(is_assumed),
+        derived.assign(**dict.fromkeys(yearly, True)),
+    )
+
+
+def _over_a_year(inputs: Inputs, banks: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The components that take last year's filings, and whether each is estimated."""
+    flows = years_flows(inputs, banks, _FLOWS)
+    profit = best_profit(flows)
+    now, before = (inputs.items(banks, ["deposits"], months_back=back)["deposits"] for back in (0, 12))
+    figures = {"years_profit": flows[profit], "deposits_gained": now - before, "deposits_year_ago": before}
+    cited = zip(figures, (profit, "deposits", "deposits"), (0, 0, 12), strict=True)
+    bases = {name: inputs.items(banks, [item], "basis", back)[item] for name, item, back in cited}
+    return pd.DataFrame(figures), pd.DataFrame(bases) == "estimated"
 
 
 def _ratio(
@@ -107,12 +129,13 @@ def _ratio(
     numerator = numerator.mask(takes_stated, stated * denominator)
     banks = list(parts.index[numerator.notna() & denominator.notna()])
     entities = Entities.of(inputs.roster, banks)
-    pooled = ratio(entities.sum(numerator[banks]), entities.sum(denominator[banks]))
+    sums = {"numerator": entities.sum(numerator[banks]), "denominator": entities.sum(denominator[banks])}
+    pooled = ratio(**sums)
     is_computed = np.append(~takes_stated[banks], np.ones(len(entities) - len(banks), bool))
     is_guess = estimated.any(axis=1).mask(takes_stated, estimated.iloc[:, 1])[banks]
     return [
-        entities.rows_by(is_guess, is_computed, {"indicator": stated.name, "value": pooled}),
-        _as_filed(inputs, stated[takes_stated], pd.Series(False, stated.index)),
+        entities.rows_by(is_guess, is_computed, {"indicator": stated.name, "value": pooled} | sums),
+        _as_filed(inputs, stated[takes_stated], pd.Series(False, stated.index), denominator[takes_stated]),
     ]
 
 
@@ -129,15 +152,18 @@ def _note_disagreements(log: ModelLog, parts: pd.DataFrame, stated: pd.Series) -
         log.note("warning", note, bank=stated.index[at])
 
 
-def _as_filed(inputs: Inputs, stated: pd.Series, estimated: pd.Series) -> Rows:
+def _as_filed(inputs: Inputs, stated: pd.Series, estimated: pd.Series, weight: ArrayLike = np.nan) -> Rows:
     """Banks alone. `stated` is named after its indicator."""
     entities = Entities.of(inputs.roster, stated.index.tolist())
-    columns = {"indicator": stated.name, "value": stated}
+    columns = {"indicator": stated.name, "value": stated, "numerator": stated * weight, "denominator": weight}
     return entities.rows_at(estimated[stated.index], np.arange(len(stated)), columns)
 
 
 def _headline(name: str, style: Style, worst: Literal["lowest", "highest"] | None = None) -> Headline:
-    return Headline(name, Indicators, "value", style=style, worst=worst, where=("indicator", name))
+    parts = ("numerator", "denominator") if name in _RATIOS else None
+    return Headline(
+        name, Indicators, "value", style=style, worst=worst, where=("indicator", name), parts=parts
+    )
 
 
 def _under_the_minimum(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -148,6 +174,8 @@ INDICATORS = Model(
     name="indicators",
     reads=(
         Need("balance", items=_ITEMS),
+        Need("balance", MONTHS_READ, _FLOWS),
+        Need("balance", items=("deposits",), months_back=12),
         Need(BALANCE_BY_CURRENCY),
         Need("loans"),
         Need("ratios"),
@@ -158,9 +186,12 @@ INDICATORS = Model(
     run=run,
     headlines=(
         _headline("total_assets", "amount"),
+        _headline("deposits", "amount"),
         _headline("npl_ratio", "percent", "highest"),
         _headline("provision_coverage", "percent", "lowest"),
         _headline("capital_ratio", "percent", "lowest"),
+        _headline("return_on_assets", "percent", "lowest"),
+        _headline("deposit_growth", "percent", "lowest"),
     ),
     signals=(
         Signal(
@@ -184,4 +215,5 @@ INDICATORS = Model(
             place=2,
         ),
     ),
+    version="0.8.0",
 )

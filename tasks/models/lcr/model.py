@@ -74,7 +74,7 @@ LCR = Model(
     writes=(Lcr, LcrLines, LcrByCurrency),
     run=run,
     version="0.7.0",
-    headlines=(Headline("lcr", Lcr, "lcr", style="percent", worst="lowest"),),
+    headlines=(Headline("lcr", Lcr, "lcr", style="percent", worst="lowest", parts=("hqla", "net_outflows")),),
     signals=(
         Signal.below("lcr", Lcr, "lcr", style="percent", place=3),
         Signal(

@@ -111,7 +111,7 @@ def _loadings(report: Published) -> Chart:
         np.arange(table.shape[1]) + 0.5,
         [f"F{factor}\n{say.number(shares[factor], 'percent')}" for factor in table],
     )
-    axes.set_yticks(np.arange(len(table)) + 0.5, [drawing.short(name) for name in table.index])
+    axes.set_yticks(np.arange(len(table)) + 0.5, [drawing.short(say.term(name)) for name in table.index])
     axes.invert_yaxis()
     return finished("loadings", axes.figure)
 
@@ -141,7 +141,7 @@ def _responses(report: Published, rows: pd.DataFrame) -> Chart:
         )
         axes.plot(of_factor["month"], of_factor["response"], color=drawing.BLUE)
         axes.axhline(0, color=drawing.INK, linewidth=0.6)
-        leading = ", ".join(drawing.short(name) for name in labels[factor].split(", "))
+        leading = ", ".join(drawing.short(report.say.term(name)) for name in labels[factor].split(", "))
         axes.set_title(textwrap.fill(f"F{factor}: {leading}", 34, break_on_hyphens=False), loc="left")
         drawing.ticks(axes.xaxis, report.say, "days")
     figure.supxlabel(report.say("chart_word.months"), fontsize="medium")

@@ -8,7 +8,7 @@ from schemas.marts.market import MarketVarPositions
 from tasks.report import drawing
 from tasks.report.drawing import Chart, finished
 from tasks.report.published import Published
-from tasks.report.selection import MOST_ROWS, across, ranked
+from tasks.report.selection import across, ranked
 
 POOLED_ONLY = (MarketVarPositions,)
 
@@ -39,7 +39,7 @@ def charts(report: Published) -> Iterator[Chart]:
         )
     held = report.of_whole(report.marts["market_var_positions"])
     if len(held := held[held["confidence"] == confidence]):
-        table = held.nlargest(MOST_ROWS // 2, "standalone").set_index("instrument")[
+        table = held.nlargest(report.most_rows // 2, "standalone").set_index("instrument")[
             ["standalone", "contribution"]
         ]
         yield finished(

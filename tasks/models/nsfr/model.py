@@ -53,6 +53,8 @@ NSFR = Model(
     writes=(Nsfr,),
     run=run,
     version="0.7.0",
-    headlines=(Headline("nsfr", Nsfr, "nsfr", style="percent", worst="lowest"),),
+    headlines=(
+        Headline("nsfr", Nsfr, "nsfr", style="percent", worst="lowest", parts=("available", "required")),
+    ),
     signals=(Signal.below("nsfr", Nsfr, "nsfr", style="percent", place=4),),
 )

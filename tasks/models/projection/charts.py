@@ -1,4 +1,4 @@
-"""The report's charts of `projection`, its tables and its caveats. They show the whole's worst scenario."""
+"""The report's charts of `projection`, and its tables. They show the leading scenario."""
 
 from collections.abc import Iterator
 
@@ -12,21 +12,13 @@ from tasks.models.projection.wording import in_order_of_failure
 from tasks.report import drawing
 from tasks.report.drawing import Chart, finished
 from tasks.report.published import Published, banks_of, star
-from tasks.report.selection import MOST_ROWS, across, ranked
+from tasks.report.scenario import leading_projection
+from tasks.report.selection import across, ranked
 from tasks.text.listing import Listing
-from tasks.text.messages import listing
 
 POOLED_ONLY = (ProjectionPaths, ProjectionWaterfall)
 _MOST_LEANINGS = 5
-_MOST_NAMED = 4
 _TRIED: dict[str, Style] = {"lowest_ratio": "percent", "failures": "days", "insurer_loss": "amount"}
-
-
-def _worst(report: Published) -> pd.Series:
-    """The whole's row of the summary."""
-    rows = report.of_whole(report.marts["projection_summary"])
-    rows = rows[rows["feedback"]].assign(is_baseline=rows["scenario"] == BASELINE)
-    return rows.sort_values(["is_baseline", "lowest_ratio"], kind="stable").iloc[0]
 
 
 def _of(rows: pd.DataFrame, scenario: str, feedback: bool = True) -> pd.DataFrame:
@@ -34,7 +26,7 @@ def _of(rows: pd.DataFrame, scenario: str, feedback: bool = True) -> pd.DataFram
 
 
 def charts(report: Published) -> Iterator[Chart]:
-    scenario = _worst(report)["scenario"]
+    scenario = leading_projection(report)["scenario"]
     minimum = report.settings("projection")["solvency"]["minimum_ratio"]
     paths = report.of_whole(report.marts["projection"]).set_index("quarter").sort_index()
     figures = {
@@ -59,9 +51,7 @@ def _capital_path(report: Published, paths: pd.DataFrame, scenario: str, minimum
         (say("chart_word.without_feedback"), _of(paths, scenario, False)["ratio"]),
         (say.name("scenario", BASELINE), _of(paths, BASELINE)["ratio"]),
     ]
-    drawing.curves(
-        axes, named, limit=(minimum, say("chart_word.limit", value=say.number(minimum, "percent")))
-    )
+    drawing.curves(axes, named, limit=(minimum, say("chart_word.limit", value=say.limit(minimum, "percent"))))
     return axes.figure
 
 
@@ -123,7 +113,7 @@ def _bill(report: Published) -> object:
         "payout",
         "insurer_loss",
     ]
-    amounts = _worst(report)[names].astype(float)
+    amounts = leading_projection(report)[names].astype(float)
     notes = [
         say("chart_word.unknown") if pd.isna(value) else say.number(value, "amount") for value in amounts
     ]
@@ -132,12 +122,14 @@ def _bill(report: Published) -> object:
 
 
 def _failed(report: Published) -> pd.DataFrame:
-    return in_order_of_failure(banks_of(_of(report.marts["projection_summary"], _worst(report)["scenario"])))
+    return in_order_of_failure(
+        banks_of(_of(report.marts["projection_summary"], leading_projection(report)["scenario"]))
+    )
 
 
 def listings(report: Published) -> Iterator[Listing]:
     say = report.say
-    worst = _worst(report)
+    worst = leading_projection(report)
     scenario = say.name("scenario", worst["scenario"])
     failed = _failed(report)
     rows = [
@@ -148,7 +140,7 @@ def listings(report: Published) -> Iterator[Listing]:
             say.number(row.first_ratio, "percent"),
             *(say.number(value, "amount") for value in (row.payout, row.insurer_loss)),
         ]
-        for row in failed.head(MOST_ROWS).itertuples()
+        for row in failed.head(report.most_rows).itertuples()
     ]
     note = say("listing.failures", n=say.number(len(failed), "days"), scenario=scenario, unit=report.unit)
     if len(failed) > len(rows):
@@ -174,7 +166,8 @@ def _leanings(report: Published, tried: pd.DataFrame) -> tuple[list[str], list[l
     """Those that move the ratio most, and then any that moves the insurer's loss more than they do."""
     say = report.say
     tried = tried.assign(
-        size=tried["ratio_change"].abs(), cost=(tried["insurer_loss"] - _worst(report)["insurer_loss"]).abs()
+        size=tried["ratio_change"].abs(),
+        cost=(tried["insurer_loss"] - leading_projection(report)["insurer_loss"]).abs(),
     )
     moves = tried.groupby("setting")[["size", "cost"]].max()
     chosen = list(moves["size"].nlargest(_MOST_LEANINGS).index)
@@ -186,7 +179,7 @@ def _leanings(report: Published, tried: pd.DataFrame) -> tuple[list[str], list[l
         values = [own["used"].iloc[0], " / ".join(own["tried"])]
         rows.append(
             [
-                f"{say.name('assumed', setting)} ({setting})",
+                say.name("assumed", setting),
                 *(say.marked(text) for text in values),
                 *(
                     " / ".join(say.number(value, style) for value in own[name])
@@ -199,7 +192,7 @@ def _leanings(report: Published, tried: pd.DataFrame) -> tuple[list[str], list[l
 
 def remarks(report: Published) -> Iterator[str]:
     say = report.say
-    worst = _worst(report)
+    worst = leading_projection(report)
     yield say("remark.limits")
     if worst["asset_share"] < 1:
         yield say(
@@ -208,16 +201,6 @@ def remarks(report: Published) -> Iterator[str]:
             share=say.number(worst["asset_share"], "percent"),
         )
     if worst["omitted"]:
-        yield say("remark.omitted", inputs=listing(say, worst["omitted"].split(","), 20))
+        yield say("remark.omitted", inputs=say.together(map(say.term, worst["omitted"].split(","))))
     if "shared.maximum_entropy" in set(report.marts["findings"]["message_key"]):
         yield say("message.shared.maximum_entropy")
-
-
-def caveats(report: Published) -> Iterator[str]:
-    say = report.say
-    if len(failed := _failed(report)):
-        banks = listing(say, report.labels.of(failed["entity"]), _MOST_NAMED)
-        yield say(
-            "gap.projected_failures", scenario=say.name("scenario", failed["scenario"].iloc[0]), banks=banks
-        )
-    yield say("gap.projection")

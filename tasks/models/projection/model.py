@@ -179,6 +179,7 @@ PROJECTION = Model(
             "lowest_ratio",
             style="percent",
             worst="lowest",
+            starts_from="first_ratio",
             by=("scenario",),
             where=("feedback", True),
         ),

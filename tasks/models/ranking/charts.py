@@ -30,5 +30,5 @@ def listings(report: Published) -> Iterator[Listing]:
     attention = Attention(report)
     note = say("attention.every_bank_note")
     if (more := len(attention.rows) - _MOST_LISTED) > 0:
-        note += " " + say("report.rest", n=say.number(more, "days"), mart="ranking")
+        note += " " + say("report.rest", n=say.number(more, "days"))
     yield attention.listing(say("attention.every_bank"), note, list(attention.rows)[:_MOST_LISTED])

@@ -17,14 +17,13 @@ from tasks.models.base.inputs import Inputs
 from tasks.models.cca.model import CCA
 from tasks.models.indicators.model import INDICATORS
 from tasks.models.projection.model import PROJECTION
-from tasks.models.shared.last_year import last_12_months, months_so_far
+from tasks.models.shared.last_year import PROFITS, best_profit, years_flows
 
 ADVERSE = "adverse"
 _SECURITIES = tuple(
     f"{book}_securities_{issuer}" for book in ("fair", "held") for issuer in ("public", "private")
 )
-_PROFITS = ("net_profit", "net_income", "pretax_profit")
-FLOWS = (*_PROFITS, "interest_income", "interest_expense")
+FLOWS = (*PROFITS, "interest_income", "interest_expense")
 STOCKS = (
     "total_assets",
     "total_liabilities",
@@ -81,11 +80,9 @@ class Sources:
 
     @cached_property
     def _years(self) -> pd.DataFrame:
-        annualised = self._balance[0][list(FLOWS)] * 12 / months_so_far(self.inputs)
-        return last_12_months(self.inputs, self.banks, FLOWS).fillna(annualised)
+        return years_flows(self.inputs, self.banks, FLOWS)
 
     def yearly(self, name: str) -> Figures:
-        """Over the last 12 months or, failing those, the year so far at an annual rate."""
         return self.item(name)._replace(value=self._years[name])
 
     def filed(self, value: pd.Series) -> Figures:
@@ -133,8 +130,7 @@ class Sources:
 
     @cached_property
     def profit_item(self) -> str:
-        """The best that any bank has, so that all are compared on one."""
-        return next((name for name in _PROFITS if self.item(name).value.notna().any()), _PROFITS[0])
+        return best_profit(self._years)
 
 
 def texas_ratio(sources: Sources) -> Figures:

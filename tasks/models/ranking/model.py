@@ -139,5 +139,5 @@ RANKING = Model(
     includes_delisted=True,
     is_system_wide=True,
     in_words=reasons_in_words,
-    version="0.6.0",
+    version="0.8.0",
 )

@@ -9,6 +9,7 @@ from schemas.marts.solvency import SolvencySensitivity
 from tasks.report import drawing
 from tasks.report.drawing import Chart, finished
 from tasks.report.published import Published, star
+from tasks.report.scenario import solvency_scenario
 from tasks.report.selection import across, ranked
 from tasks.text.listing import Listing
 
@@ -42,6 +43,8 @@ def charts(report: Published) -> Iterator[Chart]:
 
 
 def remarks(report: Published) -> Iterator[str]:
+    for name in report.marts["solvency"]["scenario"].unique():
+        yield solvency_scenario(report, name)
     for key in ("solvency.years_result", "solvency.no_fall", "solvency.mild_crisis", "solvency.unheld_index"):
         yield from report.told(key)
 
@@ -80,7 +83,7 @@ def listings(report: Published) -> Iterator[Listing]:
 
 def caveats(report: Published) -> Iterator[str]:
     if omitted := set(",".join(report.marts["solvency"]["omitted"]).split(",")) - {""}:
-        yield report.say("gap.omitted", inputs=", ".join(sorted(omitted)))
+        yield report.say("gap.omitted", inputs=report.say.together(map(report.say.term, sorted(omitted))))
     findings = report.marts["findings"]
     keyless = findings.loc[findings["message_key"].isna(), "message"]
     if "solvency.calibration" in set(findings["message_key"]) or keyless.str.startswith(_IN_FORMAT_1).any():

@@ -219,7 +219,14 @@ SOLVENCY = Model(
     version="0.7.0",
     headlines=(
         Headline(
-            "stressed_ratio", Solvency, "stressed_ratio", style="percent", worst="lowest", by=("scenario",)
+            "stressed_ratio",
+            Solvency,
+            "stressed_ratio",
+            style="percent",
+            worst="lowest",
+            by=("scenario",),
+            parts=("stressed_capital", "stressed_rwa"),
+            starts_from="ratio",
         ),
         Headline("shortfall", Solvency, "shortfall", style="amount", worst="highest", by=("scenario",)),
     ),

@@ -48,7 +48,7 @@ class _Block:
 
 def text_sheets(content: bytes) -> list[Sheet]:
     _check_size(content)
-    text = _decoded(content)
+    text = decoded(content)
     if is_markup(text):
         return markup_sheets(text)
     if spaced := spaced_sheet(text):
@@ -88,7 +88,7 @@ def _check_size(content: bytes) -> None:
             raise too_many_cells(message("read.file_spans", cells=most))
 
 
-def _decoded(content: bytes) -> str:
+def decoded(content: bytes) -> str:
     for encoding in _encodings(content):
         try:
             text = content.decode(encoding)

@@ -70,10 +70,12 @@ def test_no_sentence_was_left_in_english():
 def test_figures_counts_lists_and_inner_messages_follow_the_language():
     lacking = message("model.missing", inputs=["equity", message("model.form", form="loans")])
     note = (lacking + message("read.note_rows", n=1200, rows=listed(range(1, 1201), most=2))).about("A")
-    assert note.text == "A: Missing: equity, the loans form. passed over 1,200 note rows: 1, 2 and 1198 more."
+    assert (
+        note.text == "A: Missing: equity, the loans form. passed over 1,200 note rows: 1, 2 and 1,198 more."
+    )
     assert (
         in_spanish(note)
-        == "A: Falta: equity, el formulario loans. 1.200 filas de notas omitidas: 1, 2 y 1198 más."
+        == "A: Falta: patrimonio, el formulario de cartera. 1.200 filas de notas omitidas: 1, 2 y 1.198 más."
     )
     assert note.key == "model.missing"
     assert in_spanish(
