@@ -60,12 +60,16 @@ def with_kinds(model: Model[Any], rows: pd.DataFrame, indicators: pd.DataFrame) 
     """Only figures of one `kind` can be compared. That is their basis and, under stress, that of their start.
 
     A stressed ratio is an estimate either way, but jumps when a published capital ratio gives way to ours.
+    So does a pooled ratio, whose kind therefore includes that of most banks.
     """
-    if not any(headline.starts_from for headline in model.headlines):
-        return rows.assign(kind=rows["basis"])
-    starts = indicators.loc[indicators["indicator"] == "capital_ratio", [*ENTITY_KEY, "basis"]]
-    rows = rows.merge(starts.rename(columns={"basis": "kind"}), "left", list(ENTITY_KEY))
-    return rows.assign(kind=rows["basis"].astype("str") + rows["kind"].fillna("").astype("str"))
+    kinds = rows["basis"].astype("str")
+    if any(headline.starts_from for headline in model.headlines):
+        starts = indicators.loc[indicators["indicator"] == "capital_ratio", [*ENTITY_KEY, "basis"]]
+        kinds += rows[list(ENTITY_KEY)].merge(starts, "left")["basis"].fillna("").astype("str").to_numpy()
+    is_bank = rows["level"] == "bank"
+    commonest = pd.DataFrame({"period": rows["period"], "kind": kinds})[is_bank].value_counts(ascending=True)
+    of_banks = rows["period"].map(dict(commonest.index.tolist())).fillna("").astype("str")
+    return rows.assign(kind=kinds.where(is_bank, kinds + of_banks))
 
 
 def change_of(

@@ -22,14 +22,14 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Conclusion:
-    """`tried` is for a what-if alone. `moves` says who entered and left the banks that need attention."""
+    """A what-if has what was `tried`, and no `changes`. `moves` says who entered and left the banks that need attention."""
 
     verdict: str
     tried: Paragraph | None
     standing: Paragraph
     scenario: Paragraph
     attention: Paragraph
-    changes: Paragraph
+    changes: Paragraph | None
     moves: str
     gaps: list[Gap]
     liquidity: Listing | None
@@ -49,7 +49,7 @@ class Conclusion:
             Paragraph(subject, " ".join(how_it_stands(report, measures))),
             Paragraph(say("first.scenario"), " ".join(what_it_does(report))),
             Paragraph(say("attention.title"), " ".join(_who(report, attention))),
-            Paragraph(since, " ".join(what_changed(report, measures))),
+            None if report.what_if else Paragraph(since, " ".join(what_changed(report, measures))),
             " ".join(attention.moves()),
             gaps_of(report),
             liquidity_measures(report),

@@ -21,6 +21,7 @@ from tasks.report.published import Published, banks_of, star
 from tasks.report.scenario import leading_scenarios
 
 _SHADES = 5
+_LARGEST_CELL = 100
 _SPARK = (110, 20)
 
 
@@ -71,15 +72,25 @@ class Measure:
             (signal.mart, signal.where, signal.column) == own for signal in BY_NAME[self.model].signals
         )
 
-    def figure(self, row: Any) -> str:
+    def figure(self, row: Any, is_pooled: bool = True) -> str:
         """That of one of its rows, starred if it is an estimate."""
-        return self.report.figure(row.value, self.headline.style, self.limit) + star(row.basis)
+        return self._said(row.value, is_pooled, self.limit) + star(row.basis)
+
+    def _said(self, value: float, is_pooled: bool, limit: float | None = None) -> str:
+        """Banks stand in long tables, so their amounts stay in the forms' unit."""
+        return (self.report.figure if is_pooled else self.report.say.number)(
+            value, self.headline.style, limit
+        )
 
     @cached_property
     def cells(self) -> dict[str, str]:
-        """By bank, its figure."""
+        """By bank, its figure. An absurd one would widen the column."""
+        beyond = f">{self.report.say.formatted(_LARGEST_CELL, '{:,.0%}')}"
         return {
-            row.entity: self.figure(row) for row in banks_of(self.now).dropna(subset="value").itertuples()
+            row.entity: beyond
+            if self.headline.style == "percent" and row.value > _LARGEST_CELL
+            else self.figure(row)
+            for row in banks_of(self.now).dropna(subset="value").itertuples()
         }
 
     @cached_property
@@ -105,11 +116,11 @@ class Measure:
             for period, point in history.items()
             if point.kind == now.kind and not np.isnan(point.value)
         }
-        change = self._moved(now.value - alike[since]) if since in alike else ""
+        change = self._moved(now.value - alike[since], level != "bank") if since in alike else ""
         line = _spark(
             dict(zip(map(month_number, alike), alike.values(), strict=True)), self.report.step(level, entity)
         )
-        return Reading(self.figure(now), change, line)
+        return Reading(self.figure(now, level != "bank"), change, line)
 
     @cached_property
     def change(self) -> Change | None:
@@ -140,14 +151,14 @@ class Measure:
         column = self.headline.starts_from
         return self.report.figure(self.report.of_whole(self.now)[column].iloc[0], "percent") if column else ""
 
-    def _moved(self, moved: float) -> str:
+    def _moved(self, moved: float, is_pooled: bool = True) -> str:
         if np.isnan(moved):
             return ""
         say = self.report.say
         if self.headline.style == "percent":
             figure = say("report.points", change=say.formatted(100 * moved, "{:z,.1f}"))
         else:
-            figure = self.report.figure(round(abs(moved), 2), self.headline.style)
+            figure = self._said(round(abs(moved), 2), is_pooled)
             figure = f"-{figure}" if moved < 0 and re.search("[1-9]", figure) else figure
         return f"+{figure}" if moved > 0 and re.search("[1-9]", figure) else figure
 

@@ -119,10 +119,15 @@ def _projected(report: Published, lead: pd.Series) -> Iterator[str]:
         quarter=quarter,
         **_fall(report, "projection", lead, "first_ratio"),
     )
+    yield from _failures(report, lead)
     pools = report.of_whole(report.marts["projection_summary"])
     calm = pools.loc[~pools["feedback"] & (pools["scenario"] == lead["scenario"]), "lowest_ratio"].mean()
     if calm - lead["lowest_ratio"] > _TELLING_FEEDBACK:
         yield say("stress.calm", value=say.number(calm, "percent") + star(lead["basis"]))
+
+
+def _failures(report: Published, lead: pd.Series) -> Iterator[str]:
+    say = report.say
     banks = report.in_whole(report.marts["projection_summary"])
     failed = in_order_of_failure(banks[banks["feedback"] & (banks["scenario"] == lead["scenario"])])
     if failed.empty:

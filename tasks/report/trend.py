@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from schemas.periods import last_day, month_number, shift
+from tasks.models.indicators.model import INDICATORS
 from tasks.report import drawing
+from tasks.report.changes import with_kinds
 from tasks.report.drawing import Chart, finished
 from tasks.report.published import Published, star
 
@@ -37,11 +39,11 @@ def trend_charts(report: Published) -> Iterator[Chart]:
 def _history(report: Published, name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The banks' rows and the whole's, each of one basis. A filed ratio counts, run or not."""
     rows = report.history["indicators"]
-    rows = rows[rows["indicator"] == name].dropna(subset="value")
+    rows = with_kinds(INDICATORS, rows[rows["indicator"] == name].dropna(subset="value"), rows)
     stated = report.history["form_ratios"].reindex(columns=["period", "bank", "ratio", "value", "basis"])
     stated = stated[stated["ratio"] == name].rename(columns={"bank": "entity"})
     groups = report.marts["banks"].set_index("bank")["bank_group"]
-    stated = stated.assign(level="bank", bank_group=stated["entity"].map(groups))
+    stated = stated.assign(level="bank", kind=stated["basis"], bank_group=stated["entity"].map(groups))
     banks = pd.concat([report.in_whole(rows), report.in_whole(stated)]).drop_duplicates(
         ["period", "entity", "basis"]
     )
@@ -52,9 +54,9 @@ def _history(report: Published, name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def _of_one_basis(rows: pd.DataFrame) -> pd.DataFrame:
-    """That of the most periods; on a tie, the filed."""
-    periods = rows.groupby("basis")["period"].nunique().sort_index(ascending=False)
-    return rows[rows["basis"] == periods.idxmax()] if len(rows) else rows
+    """That of the most periods; on a tie, the latest."""
+    periods = rows.sort_values("period", ascending=False).groupby("kind", sort=False)["period"].nunique()
+    return rows[rows["kind"] == periods.idxmax()] if len(rows) else rows
 
 
 def _dated(report: Published, values: pd.Series) -> pd.Series:

@@ -26,7 +26,8 @@ _ENGLISH = Language("en")
 _NAMES = {
     **dict.fromkeys(("inputs", "item", "items", "lines", "segment", "ratio", "ratios", "indexes"), "term"),
     **dict.fromkeys(
-        ("form", "forms", "series", "driver", "variable", "variables", "parts", "figure"), "term"
+        ("form", "forms", "series", "driver", "variable", "variables", "parts", "figure", "part", "whole"),
+        "term",
     ),
     **dict.fromkeys(("scenario", "scenarios"), "scenario"),
     **dict.fromkeys(("group", "groups"), "group"),

@@ -9,6 +9,12 @@ from schemas.settings.packs import Pack
 from tasks.text.language import Language
 
 _BASE = Pack("basel")
+_CITING = {  # the words of the packs' own sources that are not names
+    "Basel Committee on Banking Supervision": "committee",
+    "Basel III": "basel",
+    "table 1": "table",
+    "tables 1 and 2": "tables",
+}
 _UNCHECKED = " (not checked against its text)"
 
 
@@ -54,8 +60,10 @@ def value_in_words(say: Language, value: Any) -> str:
 
 def source_in_words(say: Language, pack: Pack, key: str) -> str:
     source = pack.source_of(key)
+    for words, own in _CITING.items():
+        source = source.replace(words, say(f"cited.{own}"))
     if is_borrowed(pack, key):
-        return say("source.borrowed", source=say.name("source", source))
+        return say("source.borrowed", source=source)
     if source.endswith(_UNCHECKED):
         return say("source.unchecked", source=source.removesuffix(_UNCHECKED))
     return say.name("source", source)

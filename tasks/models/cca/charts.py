@@ -75,7 +75,7 @@ def charts(report: Published) -> Iterator[Chart]:
         yield finished("big_bank", drawing.stacked(table, say, "percent", side_by_side=True))
     if len(lags := report.of_whole(report.marts["npl_correlation"])):
         axes = drawing.plane(say, "number", say.label("lag"), say.label("correlation"))
-        table = lags.pivot(index="lag", columns="segment", values="correlation")
+        table = lags.pivot(index="lag", columns="segment", values="correlation").rename(columns=say.term)
         drawing.curves(axes, list(table.items()), first=drawing.BLUE)
         axes.axhline(0, color=drawing.INK, linewidth=0.6)
         drawing.ticks(axes.xaxis, say, "days")

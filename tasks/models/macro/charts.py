@@ -141,11 +141,17 @@ def _responses(report: Published, rows: pd.DataFrame) -> Chart:
         )
         axes.plot(of_factor["month"], of_factor["response"], color=drawing.BLUE)
         axes.axhline(0, color=drawing.INK, linewidth=0.6)
-        leading = ", ".join(drawing.short(report.say.term(name)) for name in labels[factor].split(", "))
+        leading = ", ".join(drawing.short(_signed(report, name)) for name in labels[factor].split(", "))
         axes.set_title(textwrap.fill(f"F{factor}: {leading}", 34, break_on_hyphens=False), loc="left")
         drawing.ticks(axes.xaxis, report.say, "days")
     figure.supxlabel(report.say("chart_word.months"), fontsize="medium")
     return finished("responses", figure)
+
+
+def _signed(report: Published, name: str) -> str:
+    """A variable in a factor's label, where a minus marks one that loads against it."""
+    bare = name.removeprefix("−")
+    return name.removesuffix(bare) + report.say.term(bare)
 
 
 def _fan(report: Published, table: pd.DataFrame, style: Style) -> Figure:

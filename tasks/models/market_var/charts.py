@@ -44,7 +44,9 @@ def charts(report: Published) -> Iterator[Chart]:
         ]
         yield finished(
             "var_positions",
-            drawing.stacked(table.rename(columns=say.label), say, "amount", report.unit, side_by_side=True),
+            drawing.stacked(
+                table.rename(index=say.term, columns=say.label), say, "amount", report.unit, side_by_side=True
+            ),
             confidence=words["confidence"],
             **{
                 name: say.number(held[name].sum(), "amount")

@@ -8,6 +8,7 @@ from aguante.projection.state import EARNINGS, SOURCES
 from schemas.marts.projection import ProjectionPaths, ProjectionWaterfall
 from schemas.scenarios import BASELINE
 from schemas.tables import Style
+from tasks.models.base.headlines import ROUNDING
 from tasks.models.projection.wording import in_order_of_failure
 from tasks.report import drawing
 from tasks.report.drawing import Chart, finished
@@ -176,7 +177,10 @@ def _leanings(report: Published, tried: pd.DataFrame) -> tuple[list[str], list[l
     rows = []
     for setting in chosen:
         own = tried[tried["setting"] == setting]
-        values = [own["used"].iloc[0], " / ".join(own["tried"])]
+        values = [
+            say.name("creditors", own["used"].iloc[0]),
+            " / ".join(say.name("creditors", value) for value in own["tried"]),
+        ]
         rows.append(
             [
                 say.name("assumed", setting),
@@ -194,11 +198,11 @@ def remarks(report: Published) -> Iterator[str]:
     say = report.say
     worst = leading_projection(report)
     yield say("remark.limits")
-    if worst["asset_share"] < 1:
+    if worst["asset_share"] < 1 - ROUNDING:
         yield say(
             "remark.coverage",
             n=say.number(worst["banks"], "days"),
-            share=say.number(worst["asset_share"], "percent"),
+            share=say.number(worst["asset_share"], "percent", 1),
         )
     if worst["omitted"]:
         yield say("remark.omitted", inputs=say.together(map(say.term, worst["omitted"].split(","))))
