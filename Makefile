@@ -25,7 +25,7 @@ bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks
 
 docs: $(VENV)/.product
-	$(BIN)/python -m tasks.publish.dictionary > docs/marts.md
+	$(BIN)/python -m tasks.publish.dictionary > docs/reference/marts.md
 	$(BIN)/python -m flows.diagram
 
 $(BIN)/python:

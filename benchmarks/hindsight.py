@@ -1,5 +1,5 @@
 """`python -m benchmarks.hindsight DATA`: the ranking and the projection beside what happened to the US banks,
-and beside the Federal Reserve's own test. It prints the figures of docs/validation.md. DATA has us-banks.
+and beside the Federal Reserve's own test. It prints the figures of validation.md. DATA has us-banks.
 """
 
 import shutil

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from flows.trials import Trial, projection_on, what_if_on
-from schemas.errors import AguanteError
+from schemas.errors import AguanteError, UsageError
 from schemas.periods import checked_period
 from schemas.scenarios import BASELINE
 from schemas.settings.history import Overlay, read_settings
@@ -86,6 +86,8 @@ class OpenWorkspace(Marts):
 
 
 def _overlay(given: Given) -> Overlay:
+    if not isinstance(given, Mapping | str | PathLike):
+        raise UsageError(f"Give a dictionary of settings, or a file's path, and not {type(given).__name__}.")
     return dict(given) if isinstance(given, Mapping) else Path(given).expanduser()
 
 

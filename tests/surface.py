@@ -16,6 +16,7 @@ from pydantic import BaseModel
 from flows.cli import app
 from schemas.forms import BALANCE_ITEMS, FORMS, SERIES_ROLES
 from schemas.marts.records import RECORDS, Differences, form_mart
+from schemas.names import plain
 from schemas.settings.base import flattened
 from schemas.settings.packs import Pack, jurisdictions
 from schemas.settings.sections import Settings
@@ -54,7 +55,7 @@ def forms():
 
 def words():
     for key, others in flattened(tomllib.loads(_text("schemas/vocabulary.toml"))).items():
-        yield from (f"{key} {word}" for word in others)
+        yield from (f"{key} {spelt}" for word in others for spelt in (word, plain(word)))
 
 
 def settings(kind=Settings, path=()):
@@ -85,9 +86,11 @@ def _parameters(name, function):
 
 def python():
     yield from (
-        f"aguante.{name}" for name in dir(importlib.import_module("aguante")) if name == "__version__"
+        f"aguante.{name}"
+        for name in dir(importlib.import_module("aguante"))
+        if name in ("__version__", "open")
     )
-    for package in ("solvency", "liquidity", "market", "macro", "fund"):
+    for package in ("ranking", "solvency", "projection", "liquidity", "market", "macro", "fund"):
         module = importlib.import_module(f"aguante.{package}")
         for name in module.__all__:
             dotted = f"{module.__name__}.{name}"

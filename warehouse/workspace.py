@@ -84,7 +84,7 @@ class Workspace:
 
     def signed_file(self, report: Path, number: int) -> Path:
         """Where a closed period's report is kept once the period has been reopened."""
-        return self.reports / "signed" / f"{report.stem}-signed-{number}.html"
+        return self.reports / f"{report.stem}-signed-{number}.html"
 
     def brief_file(self, period: str, language: str, is_anonymous: bool) -> Path:
         return self.reports / f"{period}-{language}-brief{'-anonymous' if is_anonymous else ''}.docx"

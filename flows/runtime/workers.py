@@ -7,10 +7,12 @@ import multiprocessing
 import os
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from multiprocessing import forkserver
+from functools import partial
+from multiprocessing import connection, forkserver
+from multiprocessing.process import BaseProcess
 from typing import Any
 
 from aguante import __version__
@@ -53,9 +55,13 @@ def processes(most: int, spare_cores: int = 0) -> Iterator[Workers]:
     count = min(most, max(_cores() - spare_cores, 1))
     pool = ProcessPoolExecutor(count, context, _start_worker)
     others = set(multiprocessing.active_children())
+    own: set[BaseProcess] = set()
+    results_pipe = pool._result_queue._writer  # type: ignore[attr-defined]
 
     def submit(batch: Batch) -> Pending:
-        return pool.submit(run_batch, batch).result
+        future = pool.submit(run_batch, batch)
+        own.update(set(multiprocessing.active_children()) - others)
+        return partial(_result_unless_one_dies, future, own)
 
     try:
         yield Workers(count, submit)
@@ -65,6 +71,21 @@ def processes(most: int, spare_cores: int = 0) -> Iterator[Workers]:
         pool.shutdown(wait=False, cancel_futures=True)
         for worker in set(multiprocessing.active_children()) - others:
             worker.kill()
+        results_pipe.close()  # or the pool's thread could wait for ever for the rest of a result
+
+
+def _result_unless_one_dies(future: "Future[BatchResults]", workers: set[BaseProcess]) -> BatchResults:
+    """The pool does not notice a worker that dies halfway through sending its result."""
+    while True:
+        try:
+            return future.result(timeout=1)
+        except TimeoutError:
+            if _has_one_ended(workers):
+                raise BrokenExecutor from None
+
+
+def _has_one_ended(workers: set[BaseProcess]) -> bool:
+    return bool(connection.wait([worker.sentinel for worker in workers], timeout=0))
 
 
 def _start_worker() -> None:

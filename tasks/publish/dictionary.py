@@ -1,4 +1,4 @@
-"""The data dictionary, docs/marts.md, from the declarations of the models and marts. Run: make docs."""
+"""The data dictionary, docs/reference/marts.md, from the models' and marts' declarations. Run: make docs."""
 
 from collections.abc import Collection, Iterator
 

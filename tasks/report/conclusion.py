@@ -1,14 +1,15 @@
 """What the report's first screen and the brief say."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from tasks.report import notices
 from tasks.report.attention import MOST_FIRST, Attention
 from tasks.report.gaps import Gap, gaps_of, liquidity_measures
 from tasks.report.measures import Measure
+from tasks.report.model_parts import caveats_of
 from tasks.report.published import Published
-from tasks.report.scenario import scenario_caveats, what_it_does
+from tasks.report.scenario import leading_model, projection_caveats, what_it_does
 from tasks.report.standing import how_it_stands, verdict, what_changed
 from tasks.report.trial import what_it_changes
 from tasks.text.listing import Listing
@@ -22,7 +23,7 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Conclusion:
-    """A what-if has what was `tried`, and no `changes`. `moves` says who entered and left the banks that need attention."""
+    """A what-if has what was `tried`, and no `changes`. `moves` is who entered and left the list."""
 
     verdict: str
     tried: Paragraph | None
@@ -53,8 +54,14 @@ class Conclusion:
             " ".join(attention.moves()),
             gaps_of(report),
             liquidity_measures(report),
-            [*notices.cautions(report), *scenario_caveats(report)],
+            [*notices.cautions(report), *_scenario_caveats(report)],
         )
+
+
+def _scenario_caveats(report: Published) -> Iterable[str]:
+    if (model := leading_model(report)) == "projection":
+        return projection_caveats(report)
+    return caveats_of(model, report) if model == "solvency" else []
 
 
 def _who(report: Published, attention: Attention) -> Iterator[str]:

@@ -28,7 +28,7 @@ def scenarios_of(report: Published, model: str) -> pd.DataFrame:
     """The whole's rows, the worst first; but any that a what-if has changed go before the rest."""
     mart, figure = _STRESSES[model]
     rows = report.of_whole(report.marts[mart])
-    rows = rows[rows["feedback"]] if "feedback" in rows else rows
+    rows = rows[rows["feedback"].eq(True)] if "feedback" in rows else rows
     is_same = ~rows["scenario"].isin(changed_scenarios(settings_tried(report.marts), model))
     rows = rows.assign(is_same=is_same, is_baseline=rows["scenario"] == BASELINE)
     return rows.sort_values(["is_same", "is_baseline", figure], kind="stable", na_position="first")
@@ -83,20 +83,15 @@ def _other(report: Published, model: str, row: dict[str, Any]) -> str:
     return say("stress.other_safe" if "failures" in row else "stress.other", **words)
 
 
-def scenario_caveats(report: Published) -> Iterator[str]:
-    if (model := leading_model(report)) == "projection":
-        yield report.say("gap.projection")
-    if model in ("projection", "solvency"):
-        name = scenarios_of(report, model)["scenario"].iloc[0]
-        defaults = report.defaults.at(report.period).settings.model_dump(mode="json")[model]["scenarios"]
-        is_default = name in defaults and defaults[name] == report.settings(model)[model]["scenarios"].get(
-            name
-        )
-        if is_default and is_borrowed(
-            report.defaults.pack,
-            f"{model}.scenarios.{name}.{'growth' if model == 'solvency' else 'growth_gap'}",
-        ):
-            yield report.say("stress.borrowed")
+def projection_caveats(report: Published) -> Iterator[str]:
+    yield report.say("gap.projection")
+    name = leading_projection(report)["scenario"]
+    defaults = report.defaults.at(report.period).settings.projection.model_dump(mode="json")["scenarios"]
+    is_default = name in defaults and defaults[name] == report.settings("projection")["projection"][
+        "scenarios"
+    ].get(name)
+    if is_default and is_borrowed(report.defaults.pack, f"projection.scenarios.{name}.growth_gap"):
+        yield report.say("stress.borrowed")
 
 
 def _fall(report: Published, model: str, lead: pd.Series, start: str) -> dict[str, str]:

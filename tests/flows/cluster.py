@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from multiprocessing.connection import Connection
 from pathlib import Path
 
 _DASK = Path(sys.executable).with_name("dask")
@@ -85,3 +86,14 @@ class Cluster:
             for period in periods
             if period > batch["periods"][-1] or (form in without_history and period not in batch["periods"])
         ]
+
+
+def die_while_answering(_):
+    """In place of a batch's work: its worker is killed with half of the result sent."""
+
+    def send_half(connection, content, *_):
+        os.write(connection.fileno(), content[: len(content) // 2])
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    Connection._send = send_half
+    return "a result" * 100

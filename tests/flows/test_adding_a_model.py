@@ -61,7 +61,7 @@ def test_a_model_with_a_setting_a_signal_and_a_chart_edits_five_files_at_most(sp
     for words in (
         'id="chart-leverage"',
         "Un banco tiene un apalancamiento menor",
-        "Falta: equity.",
+        "Falta: patrimonio.",
         "write_down = 0,02",
     ):
         assert words in page

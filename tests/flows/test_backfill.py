@@ -5,12 +5,15 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 
 import pandas as pd
 import pytest
 
+from flows.runtime import workers
+from schemas.errors import TransientError
 from tests.flows import systems
-from tests.flows.cluster import Cluster
+from tests.flows.cluster import Cluster, die_while_answering
 from tests.flows.systems import FIRST, LAST, results
 
 # The product, with a signal sent to itself at the given call of one of its functions.
@@ -117,6 +120,17 @@ def test_a_dead_worker_is_a_clear_error_and_what_was_stored_is_kept(space, monke
         assert "A worker died" in filled(space).backfill("2022-01", LAST, "--only", "lcr", status=1).err
     assert " 0 up to date" not in space.backfill("2022-01", LAST, "--only", "lcr").out
     assert len(space.rows("FROM periods WHERE NOT stale")) == 36
+
+
+def test_a_worker_that_dies_halfway_through_its_answer_hangs_nothing(monkeypatch):
+    monkeypatch.setattr(workers, "run_batch", die_while_answering)
+    before = set(threading.enumerate())
+    with pytest.raises(TransientError, match="A worker died"), workers.processes(1) as pool:
+        pool.submit(None)()
+    left = [thread for thread in set(threading.enumerate()) - before if not thread.daemon]
+    for thread in left:
+        thread.join(10)
+    assert not any(thread.is_alive() for thread in left)  # it would keep the command from ending
 
 
 @pytest.mark.parametrize(

@@ -109,7 +109,7 @@ def test_the_report_leads_with_the_ranking_and_has_the_record_in_both_languages(
     english, spanish = (
         (space.root / "reports" / f"2023-03-{code}.html").read_text("utf-8") for code in ("en", "es")
     )
-    assert english.index("Banks that need attention") < english.index('class="tiles"')
+    assert english.index("Banks that need attention") < english.index("<details>")
     for page in (english, spanish):
         assert [key for key in ("roc", "ranks_before", "score") if f'id="chart-{key}"' not in page] == []
     assert "el puntaje fue mejor en 1" in spanish

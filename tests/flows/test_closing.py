@@ -131,3 +131,34 @@ def test_a_period_whose_files_are_all_retracted_is_not_published(space):
         space.rows("FROM periods") == space.rows("FROM lcr") == list((space.root / "reports").iterdir()) == []
     )
     assert "Published" not in space.command("status").out
+
+
+def test_the_stamp_follows_the_period_and_every_signed_report_is_kept(space):
+    report = space.root / "reports" / "2024-05-en.html"
+    signed = []
+    for cash in (150, 50):
+        space.file(f"{cash}.csv", liquidity("2024-05", A=cash))
+        space.run(report=True)
+        assert (">DRAFT<" in report.read_text("utf-8"), "CLOSED" in report.read_text("utf-8")) == (
+            True,
+            False,
+        )
+        (space.root / "notes").mkdir(exist_ok=True)
+        (space.root / "notes" / "2024-05.md").write_bytes(f"Señal <b>{cash}</b> {{{{ 1 }}}}".encode("cp1252"))
+        assert space.command("close", "2024-05").status == 0
+        signed.append(report.read_text("utf-8"))
+        assert (">CLOSED<" in signed[-1], "DRAFT" in signed[-1]) == (True, False)
+        assert f"Señal &lt;b&gt;{cash}&lt;/b&gt; {{{{ 1 }}}}" in signed[-1]
+        assert "The signed report is kept" in space.command("reopen", "2024-05", "--reason", "restated").out
+        assert ">DRAFT<" in report.read_text("utf-8")
+    assert [path.read_text("utf-8") for path in sorted(report.parent.glob("*signed*"))] == signed
+
+
+def test_a_closing_that_could_not_stamp_its_report_is_finished_by_the_next(space, monkeypatch):
+    space.file("may.csv", liquidity("2024-05", A=150))
+    space.run(report=True)
+    with monkeypatch.context() as patch:
+        patch.setattr("tasks.report.page.rendered", lambda *_: 1 / 0)
+        assert space.command("close", "2024-05").status == 3
+    assert space.command("close", "2024-05").status == 0
+    assert ">CLOSED<" in (space.root / "reports" / "2024-05-en.html").read_text("utf-8")

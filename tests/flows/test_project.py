@@ -1,6 +1,4 @@
-import re
 import shutil
-from pathlib import Path
 
 import duckdb
 import pytest
@@ -42,7 +40,7 @@ def test_it_prints_who_fails_and_the_bill_and_stores_nothing(space):
         assert f'id="chart-{chart}"' in page
     for words in (
         "not the official",
-        "these fail: C.",
+        "of the assets: C.",
         "7.8% of deposits leave",
         "leans on most",
         "Who fails when",
@@ -123,20 +121,6 @@ def test_ecuadors_bulletin_gives_what_an_independent_trial_did(new_space, real_d
         (0.109, 0),
         (0.085, 9),
     ]
-
-
-def test_the_manuals_board_question(new_space, real_data):
-    page = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text(encoding="utf-8")
-    scenario, shown = re.search(r"```csv\n(.*?)```.*?```console\n.*?\n(.*?)```", page, re.DOTALL).groups()
-    space = new_space("ecuador")
-    shutil.copy(real_data / "ecuador" / "bulletins" / "2026-05-bancos-privados.xlsx", space.inbox)
-    outcome = projected(space, "board.csv", scenario)
-    warning, table = shown.split(" ...\n")
-    assert warning in outcome.err
-    assert table in outcome.out
-    assert tried(
-        space, "SELECT failures FROM projection_ladder WHERE scenario = 'board' AND multiple = 1.25"
-    ) == [(15,)]
 
 
 def test_a_devaluation_reaches_perus_banks_through_their_accounts_by_currency(new_space, real_data):

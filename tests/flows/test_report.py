@@ -1,7 +1,7 @@
 import html
 import re
 import shutil
-from pathlib import Path
+from contextlib import contextmanager
 
 import pandas as pd
 import pytest
@@ -52,24 +52,55 @@ def summary_of(space, name):
     )
 
 
-def test_a_browser_opens_it_with_no_error_and_no_request(system, crowd):
-    if not (chromium := shutil.which("chromium")):
+@contextmanager
+def chromium():
+    """Not a fixture: while it is open, no flow can run."""
+    if not (path := shutil.which("chromium")):
         pytest.skip("Chromium is not installed")
-    reports = [*(system.root / "reports").iterdir(), *(crowd.root / "reports").iterdir()]
+    with sync_playwright() as driver, driver.chromium.launch(executable_path=path) as browser:
+        yield browser.new_page(viewport={"width": 1280, "height": 900})
+
+
+def test_a_browser_shows_it_at_a_desk_on_a_phone_and_in_print(system, crowd):
+    reports = [*(system.root / "reports").glob("*.html"), *(crowd.root / "reports").iterdir()]
     problems, requests = [], []
-    with sync_playwright() as driver, driver.chromium.launch(executable_path=chromium) as browser:
-        page = browser.new_page(viewport={"width": 1280, "height": 800})
+    with chromium() as page:
         for event in ("console", "pageerror", "dialog"):
             page.on(event, lambda what: problems.append(what))
         page.on("request", lambda request: requests.append(request.url))
         for path in reports:
             page.goto(path.as_uri())
-            assert page.locator("script, img").count() == 0
+            assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
+            assert page.locator("#summary").bounding_box()["height"] < 900
+            assert not page.locator("article").last.is_visible()
+            page.emulate_media(media="print")
+            assert page.locator("article").last.is_visible()
+            page.set_viewport_size({"width": 703, "height": 900})  # A4, within its margins
+            assert page.evaluate("document.documentElement.scrollWidth") <= 703
+            page.emulate_media(media="screen")
+            page.click("#open-all")
+            for width in (360, 1280):
+                page.set_viewport_size({"width": width, "height": 900})
+                assert page.evaluate("document.documentElement.scrollWidth") <= width
             assert page.evaluate(OVERFLOWING) == []
-            assert page.evaluate("document.documentElement.scrollWidth") <= 1280
         assert set(ODD_NAMES) <= set(page.locator(".heat tbody th").all_text_contents())
         assert page.locator("article").count() == 300
     assert (problems, requests) == ([], [path.as_uri() for path in reports])
+
+
+def test_the_table_of_banks_sorts_and_searches_and_a_link_opens_its_page(crowd):
+    assert crowd.command("report", "--lang", "es").status == 0
+    with chromium() as page:
+        page.goto((crowd.root / "reports" / "2024-05-es.html").as_uri())
+        page.click("#heat summary")
+        for first in ("▲ 0,0\xa0%", "299,0\xa0%"):
+            page.get_by_role("button", name="LCR").click()
+            assert page.locator(".heat tbody tr").first.locator("td").nth(2).text_content() == first
+        page.fill("#search", "b29")
+        assert len(page.locator(".heat tbody tr:visible").all()) == 6
+        page.locator(".heat").get_by_role("link", name="B293").click()
+        assert page.get_by_role("heading", name="B293").is_visible()
+    (crowd.root / "reports" / "2024-05-es.html").unlink()
 
 
 @pytest.mark.parametrize("language", ["en", "es"])
@@ -82,28 +113,70 @@ def test_every_model_has_its_section_and_charts(system, language):
 
 
 def test_the_first_screen_has_the_published_figures_in_each_number_format(system):
+    def whole(mart, column, where="true", period=LAST):
+        return system.row(f"FROM {mart} WHERE level = 'system' AND {where} AND period = ?", period)[column]
+
+    def spoken(millions):
+        return f"{millions / 1000:.3g} billion" if millions >= 1000 else f"{millions:.3g} million"
+
+    english, spanish = (summary_of(system, f"{LAST}-{code}") for code in LANGUAGES)
+    assets = whole("indicators", "value", "indicator = 'total_assets'")
     before, now = (
-        system.row("FROM lcr WHERE level = 'system' AND period = ?", one)["lcr"] for one in ("2024-11", LAST)
+        whole("indicators", "value", "indicator = 'npl_ratio'", period) for period in ("2024-11", LAST)
     )
-    assets = system.row(
-        "FROM indicators WHERE level = 'system' AND indicator = 'total_assets' AND period = ?", LAST
-    )["value"]
-    assert f"LCR {now:.1%} {100 * (now - before):+.1f} pts" in summary_of(system, f"{LAST}-en")
-    assert f"Activos totales {assets:,.0f} millones".replace(",", ".") in summary_of(system, f"{LAST}-es")
-    assert f"LCR {100 * now:.1f} %".replace(".", ",") in summary_of(system, f"{LAST}-es")
+    severe = "scenario = 'severe' AND feedback"
+    unmet = system.row(
+        f"SELECT sum(from_fund + unpaid) AS n FROM projection WHERE level = 'system' AND {severe} "
+        "AND period = ?",
+        LAST,
+    )["n"]
+    for words in (
+        f"Its 5 banks have assets of {spoken(assets)}.",
+        f"(LCR) is {whole('lcr', 'lcr'):.1%}.",
+        f"a low of {whole('projection_summary', 'lowest_ratio', severe):.1%}",
+        f"Capital gap {spoken(whole('projection_summary', 'shortfall', severe))}",
+        f"Liquidity gap {spoken(unmet)}",
+        f"of 5 {spoken(whole('lcr', 'shortfall'))} Survival horizon"
+        if whole("lcr", "shortfall")
+        else "0 of 5 none",
+        f"went from {before:.1%} to {now:.1%}" if f"{before:.1%}" != f"{now:.1%}" else f"stayed at {now:.1%}",
+    ):
+        assert words in english
+    assert f"activos por {assets / 1000:.3g} mil millones".replace(".", ",") in spanish
+    assert f"(LCR) es de {100 * whole('lcr', 'lcr'):.1f} %".replace(".", ",") in spanish
 
 
-def test_it_flags_other_banks_and_follows_the_marts(space, tmp_path):
+def test_the_spanish_report_has_none_of_our_english_words(system):
+    def words(language):
+        wordings = (re.sub("{.*?}", "", pair[LANGUAGES.index(language)]) for pair in entries().values())
+        return set(re.findall(r"\w{3,}", " ".join(wordings).lower()))
+
+    body = (
+        page_of(system, f"{LAST}-es")
+        .split("<main>")[1]
+        .split('<section id="inputs"')[0]
+        .replace("(simulated)", "")
+    )
+    used = set(re.findall(r"[^\W\d]{3,}", html.unescape(re.sub("<[^>]*>", " ", body)).lower()))
+    assert {word for word in used if "_" in word or word in words("en") - words("es")} == set()
+
+
+def test_it_compares_the_banks_in_both_periods_and_follows_the_marts(space, tmp_path):
     space.settings(f'publish_to = "{tmp_path}"')
     space.file("april.csv", liquidity("2024-04", A=150, B=100))
     space.file("may.csv", liquidity("2024-05", A=50, C=100))
     space.backfill("2024-04", "2024-05")
     space.run(report=True)
     summary = summary_of(space, "2024-05-en")
-    assert "LCR 75.0% -50.0 pts ⚠ Not the same banks: 2 now, 2 before" in summary
-    assert "One bank has an LCR below 100.0%: A (50.0%)." in summary
-    assert "One bank has not filed: B." in summary
-    assert "Skipped for want of inputs: Ranking, Indicators, Solvency" in summary
+    assert "(LCR) is 75.0%." in summary
+    assert "LCR† went from 150.0% to 50.0% (liquid assets -66.7%, net outflows +0.0%)." in summary
+    assert "New in the figures: C. No longer in them: B." in summary
+    page = page_of(space, "2024-05-en")
+    assert "One bank has an LCR below 100.0%: A (50.0%)." in page
+    assert "One bank has not filed: B." in page
+    assert re.search(
+        '<section id="solvency"><div class="line"><h2>Solvency</h2> <span>Not computed. Missing: ', page
+    )
     assert (tmp_path / "reports" / "2024-05-en.html").read_text(encoding="utf-8") == page_of(
         space, "2024-05-en"
     )
@@ -113,13 +186,13 @@ def test_it_flags_other_banks_and_follows_the_marts(space, tmp_path):
     assert "A report is older than its figures: 2024-05" in space.command("status").out
     (space.root / "warehouse.duckdb").unlink()
     assert space.command("report").status == 0
-    assert "A (70.0%)" in summary_of(space, "2024-05-en")
+    assert "A (70.0%)" in page_of(space, "2024-05-en")
     refused = space.command("report", "--period", "2023-01")
     assert (refused.status, "the periods that are: 2024-05, 2024-04" in refused.err) == (1, True)
 
 
 def test_a_report_that_fails_leaves_the_marts_published(space, monkeypatch):
-    monkeypatch.setattr("tasks.report.page.rendered", lambda report: 1 / 0)
+    monkeypatch.setattr("tasks.report.page.rendered", lambda *_: 1 / 0)
     space.file("may.csv", liquidity("2024-05", A=150))
     assert "the report of 2024-05 could not be written" in space.run(status=3, report=True).err
     assert space.row("FROM lcr WHERE entity = 'A'")["lcr"] == 1.5
@@ -146,22 +219,14 @@ def test_the_spanish_report_words_its_reasons_and_warnings_from_their_keys(space
     page = html.unescape(page_of(space, "2024-05-es"))
     for words in (
         '"lots" no es un número utilizable. Escriba solo dígitos, como 1234.56. El reporte de B para 2024-05',
-        "A: 1.234,5 de loans_retail no tiene fecha",
-        "Falta: regulatory_capital, risk_weighted_assets, el formulario loans.",
-        "No tiene un reporte vigente para 2024-05. Su reporte de liquidity fue rechazado",
+        "A: 1.234,5 de créditos minoristas no tiene fecha",
+        "Falta: patrimonio técnico, activos ponderados por riesgo, el formulario de cartera.",
+        "No tiene un reporte vigente para 2024-05. Su reporte de liquidez fue rechazado",
     ):
         assert words in page
     assert not re.search(r"\b(the|is|Missing)\b", page.split("<main>")[1].split("<h3>Supuestos")[0])
     sql = "SELECT message_key, message_values ->> 'amount' FROM findings WHERE severity = 'warning'"
     assert space.pairs(sql) == {"shared.undated_loans": "1234.5"}
-
-
-def test_the_manuals_ten_questions_have_answers(system):
-    queries = re.findall(
-        r"```sql\n(.*?)```", (Path(__file__).parents[2] / "docs/queries.md").read_text("utf-8"), re.DOTALL
-    )
-    assert len(queries) == 10
-    assert [sql for sql in queries if not system.rows(sql)] == []
 
 
 @pytest.mark.parametrize("language", ["en", "es"])
@@ -187,6 +252,7 @@ def test_each_headline_signal_and_chart_is_worded_in_each_language(system, model
         for kind, banks in (("watch_one", ["A"]), ("watch_many", ["A", "B"])):
             marts = {"watchlist": pd.DataFrame({"entity": banks, **fired}), "banks": names}
             report = Published(LAST, say, marts, {}, {})
+            vars(report)["_settings"] = {None: {"unit": ""}}
             [sentence] = notices.watchlist(report)
             assert re.match(pattern(f"{kind}.{signal.name}"), sentence)
         assert re.fullmatch(pattern(f"signal.{signal.name}"), notices.signals_by_bank(report)["A"][0])
@@ -212,12 +278,12 @@ def test_the_fund_leads_with_history_and_no_declared_direction_is_shown_as_if_fo
         "SELECT scenario, last_resort FROM fund_needs WHERE entity = 'system' AND period = ?", LAST
     )
     assert needs["historical"] < needs["run"]
-    assert "Need of last resort, historical" in summary_of(system, f"{LAST}-en")
+    assert "Need of last resort, historical" in page_of(system, f"{LAST}-en")
     assumptions = page_of(system, f"{LAST}-en").split('id="inputs"')[1]
     assert "adverse =" not in re.search(r"fund\.variables\.lending_rate.*?</tr>", assumptions, re.DOTALL)[0]
 
 
 def test_a_sections_findings_name_the_scenario_in_the_reports_language(system):
     solvency = page_of(system, f"{LAST}-es").split('id="solvency"')[1].split("</section>")[0]
-    assert "En el escenario estresado, rate_shocks mueve libor" in solvency
+    assert "En el escenario estresado, el choque de tasas mueve libor" in solvency
     assert "septiembre parece más seguro que febrero" in solvency

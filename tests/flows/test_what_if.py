@@ -2,6 +2,7 @@ import duckdb
 import pytest
 
 from tests.flows.systems import liquidity, ratios
+from tests.tasks.projection_forms import example
 from warehouse.scratch import scratch_copy
 from warehouse.workspace import Workspace
 
@@ -90,3 +91,15 @@ def test_it_removes_the_copy_that_a_killed_one_left_and_no_other(official, tmp_p
         what_if(official, tmp_path, HALF)
         assert list(official.root.glob(".scratch-*")) == [in_use.root]
     assert not in_use.root.exists()
+
+
+def test_its_summary_and_its_report_lead_with_the_scenario_that_it_changed(space, tmp_path):
+    example(space, without=["scenarios"]).run()
+    (trial := tmp_path / "milder.toml").write_text(
+        "solvency.scenarios.stressed.growth = -0.005", encoding="utf-8"
+    )
+    lines = space.run("--what-if", trial, "--output", tmp_path / "milder", report=True).out.splitlines()
+    assert lines[1] == "It sets solvency.scenarios.stressed.growth from -0.015 to -0.005."
+    assert lines[2].startswith("Solvency: Stressed capital ratio (stressed) is ")
+    page = (tmp_path / "milder" / "reports" / "2024-12-en.html").read_text(encoding="utf-8")
+    assert "What the scenario does</h2><p>In the stressed scenario, GDP growth is -0.5%" in page

@@ -236,4 +236,4 @@ def test_a_change_of_frequency_makes_stale_the_models_that_read_histories(study)
     before = fingerprints()
     study.settings('frequency = "quarterly"')
     stale = {name for name, fingerprint in fingerprints().items() if fingerprint != before[name]}
-    assert stale == {"ranking", "projection", "resistance", "fund", "cca", "tail_risk", "macro"}
+    assert stale == {"ranking", "indicators", "projection", "resistance", "fund", "cca", "tail_risk", "macro"}

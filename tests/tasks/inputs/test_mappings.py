@@ -313,7 +313,7 @@ def test_no_chart_maps_a_result_that_equity_holds():
 
 
 def test_every_example_in_the_manual_is_a_mapping(blank_forms):
-    page = (Path(__file__).parents[3] / "docs" / "mappings.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "reference" / "mappings.md").read_text(encoding="utf-8")
     first, *others = map(tomllib.loads, re.findall(r"```toml\n(.*?)```", page, re.DOTALL))
     filing = {"11": 20, "13": 10, "1401": 66, "1425": 6, "1499": -2, "2101": 90, "3": 10}
     for example in [*others, first]:

@@ -75,3 +75,30 @@ def test_a_filed_ratio_that_contradicts_its_filed_components_is_told(ran):
     found = ran.row("FROM findings WHERE model = 'indicators'")
     assert found["bank"] == "A"
     assert "filed as 0.9, but its available_funds over short_term_deposits is 0.25" in found["message"]
+
+
+def test_profit_is_a_years_and_deposit_growth_is_of_the_banks_that_filed_a_year_ago(study):
+    study.file(
+        "balance.csv",
+        """
+        period,bank,item,amount
+        2023-03,A,deposits,800
+        2023-03,A,net_profit,2
+        2023-12,A,net_profit,12
+        2024-03,A,net_profit,5
+        2024-03,A,deposits,880
+        2024-03,A,total_assets,1000
+        2024-03,B,net_profit,-1
+        2024-03,B,deposits,400
+        2024-03,B,total_assets,500
+        2024-03,C,total_assets,500
+        """,
+    )
+    study.run("indicators")
+    sql = "SELECT entity, value FROM indicators WHERE indicator = ?"
+    profits = {"A": 5 + 12 - 2, "B": -1 * 4}
+    assert study.pairs(sql, "return_on_assets") == pytest.approx(
+        {"A": profits["A"] / 1000, "B": profits["B"] / 500, "system": sum(profits.values()) / 1500}
+    )
+    assert study.pairs(sql, "deposit_growth") == pytest.approx({"A": 0.1, "system": 0.1})
+    assert study.pairs(sql, "deposits") == {"A": 880, "B": 400, "system": 1280}

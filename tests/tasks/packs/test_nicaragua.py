@@ -35,7 +35,7 @@ def test_net_loans_are_not_passed_off_as_gross(conami):
     assert conami.forms["loans"].empty
     assert conami.models_with_results("2024-07") == {"ranking", "indicators"}
     group = conami.study.pairs("select indicator, basis from indicators where entity = 'microfinance'")
-    assert group == {"total_assets": "filed", "capital_ratio": "estimated"}
+    assert group == {"total_assets": "filed", "capital_ratio": "estimated", "return_on_assets": "filed"}
 
 
 def test_the_extract_is_converted_at_each_months_rate(both, real_data):

@@ -23,7 +23,7 @@ def test_a_cell_may_have_ten_thousand_characters_and_no_more(kind):
 
 def test_an_endless_cell_is_refused_before_it_is_parsed(monkeypatch):
     monkeypatch.delattr("tasks.read.formats.workbook._raw_sheets")
-    monkeypatch.delattr("tasks.read.formats.delimited._decoded")
+    monkeypatch.delattr("tasks.read.formats.delimited.decoded")
     for content in (b"x" * 3_000_000, rewritten(as_xlsx({"s": TABLE}), b"equity", b"x" * 9_000_000)):
         assert "10,000 characters" in read(content).errors[0]
 

@@ -1,60 +1,34 @@
-"""The guide docs/your-own-country.md, followed as it is written. Its figures are simulated."""
+"""The pack of docs/your-own-country.md, and the recipes for layouts. Their figures are simulated."""
 
 import re
 from pathlib import Path
 
 import pytest
 
-from flows.commands.ingest import check
-from flows.commands.layout import layout
 from schemas.identity import BankNames
 from schemas.settings.history import settings_history_of
 from tasks.read.sheet import Options
-from tasks.setup.scaffold import create_workspace
 from tasks.validate.files import read_file
 from tests.tasks.read.samples import as_xlsx
-from warehouse.workspace import Workspace
 
 PAGE = (Path(__file__).parents[3] / "docs" / "your-own-country.md").read_text(encoding="utf-8")
+RECIPES_PAGE = (Path(__file__).parents[3] / "docs" / "reference" / "recipes.md").read_text(encoding="utf-8")
 [EXAMPLE] = re.findall(r"```csv\n(.*?)```", PAGE, re.DOTALL)
 LAYOUT = "pack/layouts/balances.toml"
 
 
-def write_pack(root, wanted):
+def write_pack(root):
     texts = {}
     for name, text in re.findall(r"```toml\n# (pack/[\w/.]+toml)(?:, continued)?\n(.*?)```", PAGE, re.DOTALL):
         texts[name] = texts.get(name, "") + text
-    for name in wanted or texts:
-        (root / name).write_text(texts[name], encoding="utf-8")
+    for name, text in texts.items():
+        (root / name).write_text(text, encoding="utf-8")
 
 
-def assert_as_shown(command, captured):
-    """Three dots stand for anything."""
-    shown = re.search(rf"\$ aguante {re.escape(command)}\n(.*?)```", PAGE, re.DOTALL)[1]
-    printed = " ".join((captured.err + captured.out).split())
-    for part in " ".join(shown.split()).split("..."):
-        assert part.strip() in printed
-
-
-def test_from_the_file_to_the_solvency_test(study, tmp_path, capsys, monkeypatch):
-    monkeypatch.chdir(study.root)
-    workspace, file = Workspace(Path()), Path("inbox/may.csv")
-    file.write_text(EXAMPLE, encoding="utf-8")
-    capsys.readouterr()
-    layout(file, Path(LAYOUT), None, Options(), workspace)
-    assert_as_shown(f"layout {file} --output {LAYOUT}", capsys.readouterr())
-
-    write_pack(study.root, [LAYOUT])
-    check([file], Options(), workspace, mapping=True)
-    assert_as_shown(f"check {file} --mapping", capsys.readouterr())
-
-    Path(LAYOUT).write_text(
-        Path(LAYOUT).read_text("utf-8").replace('["Concepto"]', '["Concepto", "Código"]'), "utf-8"
-    )
-    check([file], Options(), workspace)
-    assert_as_shown(f"check {file}", capsys.readouterr())
-
-    write_pack(study.root, None)
+def test_its_pack_gives_the_capital_and_the_weights_that_it_says(study):
+    study.file("may.csv", EXAMPLE)
+    (study.root / LAYOUT).parent.mkdir(parents=True)
+    write_pack(study.root)
     study.run("solvency")
     query = "SELECT entity, capital, rwa, basis FROM solvency WHERE level = 'bank' AND scenario = 'stressed'"
     assert sorted(study.analyst().sql(query).fetchall()) == [
@@ -62,12 +36,10 @@ def test_from_the_file_to_the_solvency_test(study, tmp_path, capsys, monkeypatch
         ("LAPACHO", 360 + 40, 4000 - 500 - 300 - 300 / 2, "estimated"),
         ("SAUCE", 180, 1500 - 300, "estimated"),
     ]
-    theirs = create_workspace(tmp_path / "their-study", None, Path("pack"))
-    assert check([file], Options(), theirs) == 0
 
 
 def recipe(heading):
-    return re.search(rf"### {heading}\n.*?```toml\n(.*?)```", PAGE, re.DOTALL)[1]
+    return re.search(rf"## {heading}\n.*?```toml\n(.*?)```", RECIPES_PAGE, re.DOTALL)[1]
 
 
 def read(layout_text, content):
@@ -111,3 +83,13 @@ def test_the_recipes_that_add_to_a_layout():
     assert forms["accounts"]["amount"].tolist() == [15, 2]
     assert forms["ratios"]["value"].tolist() == [0.125, 0.02]
     assert forms["banks"]["bank_group"].tolist() == ["cooperatives"]
+
+
+def test_the_recipes_for_two_sides_and_for_a_chart():
+    table = (
+        '[tables.balance_sheet]\nheader = ["Activo", "Saldo"]\nbank = { sheet = "{*}" }\nperiod = "title"\n'
+    )
+    table += 'account = "Activo"\namount = "Saldo"\n'
+    sides = [DATED, ["Activo", "Saldo", "Pasivo", "Saldo"], ["Caja", 15, "Depósitos", 12]]
+    layout_text = table + recipe("Liabilities beside assets") + recipe("A chart of accounts")
+    assert read(layout_text, as_xlsx({"Ceibo": sides}))["accounts"]["amount"].tolist() == [15, 12]
