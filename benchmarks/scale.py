@@ -33,6 +33,8 @@ def quarters_of(short: Workspace, long: Workspace) -> Iterator[Ratio]:
     _, history = map(_with_history, (short, long))
     size = long.marts_file.stat().st_size / 1e9
     yield from _one_more("One more quarter of 6,000 banks, on 80 quarters beside 8", short, long)
+    megabytes = long.report_files()[-1].stat().st_size / 1e6
+    yield Ratio("Its report, in MB", megabytes, "with every model", at_most=10)
     detail = f"in {history.gigabytes:.2f} GB; the marts take {size:.2f} GB"
     yield Ratio("Seconds to backfill those 80 quarters, once loaded", history.seconds, detail)
 

@@ -34,6 +34,14 @@ def connect(path: Path, read_only: bool = False, **options: Any) -> Connection:
     return connection
 
 
+def attach_to_read(path: Path) -> Connection:
+    """Apart from any connection that a notebook has to the same file, whose settings would differ."""
+    connection = duckdb.connect(config=dict(_OFFLINE))
+    connection.execute(f"ATTACH {literal(str(path.absolute()))} AS marts (READ_ONLY); USE marts")
+    connection.execute("SET enable_progress_bar = false")
+    return connection
+
+
 def can_log_in(path: Path) -> bool:
     """DuckDB takes a question mark for the start of a URL's query, and so misplaces the file's log."""
     return "?" not in str(path.resolve())

@@ -2,7 +2,7 @@
 
 import weakref
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +26,7 @@ class MartsFile:
         self._path = path
 
     def _connected(self) -> AbstractContextManager[Connection]:
-        return opened(self._path)
+        return opened(self._path, is_apart=True)
 
     def query(self, sql: str, values: list[object] | None = None) -> pd.DataFrame:
         with self._connected() as connection:
@@ -61,7 +61,7 @@ class HeldMarts(MartsFile):
         weakref.finalize(self, self._connection.close)
 
     def _connected(self) -> AbstractContextManager[Connection]:
-        return self._connection.cursor()
+        return nullcontext(self._connection)
 
 
 def _plain(value: Any) -> object:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import duckdb
 
 from schemas.errors import AguanteError, UsageError
-from warehouse.connection import Connection, connect, frame, identifier, literal
+from warehouse.connection import Connection, attach_to_read, connect, frame, identifier, literal
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -98,11 +98,11 @@ def meanings(marts: Path, sql: str, columns: Sequence[str]) -> list[tuple[str, s
     ]
 
 
-def opened(marts: Path) -> Connection:
+def opened(marts: Path, is_apart: bool = False) -> Connection:
     if not marts.is_file():
         raise AguanteError(f"Nothing is published yet: {marts} does not exist. Run: aguante run")
     try:
-        connection = connect(marts, read_only=True)
+        connection = attach_to_read(marts) if is_apart else connect(marts, read_only=True)
     except duckdb.Error as error:
         cure = "Close any program that has it open for writing, or publish it again with: aguante run"
         raise AguanteError(f"{marts} could not be opened: {error}\n{cure}") from None

@@ -86,6 +86,9 @@ class Workspace:
         """Where a closed period's report is kept once the period has been reopened."""
         return self.reports / f"{report.stem}-signed-{number}.html"
 
+    def signed_files(self) -> list[Path]:
+        return sorted(self.reports.glob("????-??-e[ns]-signed-*.html"))
+
     def brief_file(self, period: str, language: str, is_anonymous: bool) -> Path:
         return self.reports / f"{period}-{language}-brief{'-anonymous' if is_anonymous else ''}.docx"
 

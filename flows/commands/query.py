@@ -63,7 +63,8 @@ def _workbook(marts: Path, sql: str) -> bytes:
 
 def check_output(output: Path, workspace: Workspace) -> None:
     databases = (workspace.warehouse_file, *logs_of(workspace.warehouse_file), workspace.marts_file)
-    own = (workspace.settings_file, *databases, *workspace.lock_files, *workspace.report_files())
+    reports = (*workspace.report_files(), *workspace.signed_files())
+    own = (workspace.settings_file, *databases, *workspace.lock_files, *reports)
     target = Path(os.path.realpath(output))
     is_own = target in [path.resolve() for path in own]
     if is_own or target.is_relative_to(workspace.inbox.resolve()):

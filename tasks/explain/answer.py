@@ -48,6 +48,9 @@ class _Clause(string.Formatter):
 
 def answer(evidence: Evidence, say: Language) -> Iterator[str]:
     model = evidence.model
+    if evidence.is_tried and not any(len(rows) for rows in evidence.rows.values() if "entity" in rows):
+        yield say("explain.no_result")
+        return
     headlines = {table_of(headline.mart).name: headline for headline in model.headlines}
     for mart, rows in evidence.published.items():
         if f"answer.{mart}" in entries():

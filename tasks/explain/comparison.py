@@ -7,7 +7,7 @@ import pandas as pd
 
 from schemas.marts.base import ENTITY_KEY
 from schemas.tables import table_of
-from tasks.explain.answer import cases_of
+from tasks.explain.answer import answer, cases_of
 from tasks.explain.evidence import Evidence
 from tasks.models.base.headlines import Headline
 from tasks.report.changes import Change, change_of
@@ -43,6 +43,8 @@ def changes_in_words(before: Evidence, now: Evidence, say: Language) -> Iterator
     if settings := _settings(before, now):
         yield say("explain.settings_differ", changes=settings_in_words(settings, say))
     changes = list(_changes(before, now, say))
+    if not now.model.headlines:
+        yield say("explain.before", answer=" ".join(answer(before, say)))
     for label, headline, change in changes:
         if change:
             yield change.in_words(label, headline, say, now.unit, now.labels)

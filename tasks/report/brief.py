@@ -11,6 +11,7 @@ from tasks.report.conclusion import Conclusion
 from tasks.report.drawing import Chart, house_style
 from tasks.report.measures import every_case, leading_cases
 from tasks.report.model_parts import charts_of
+from tasks.report.notices import late_groups
 from tasks.report.published import Published
 from tasks.report.scenario import leading_model
 from tasks.report.trend import trend_charts
@@ -97,6 +98,8 @@ def _notes(report: Published, conclusion: Conclusion, is_anonymous: bool) -> Ite
     say = report.say
     yield say("brief.unit", unit=report.unit)
     yield from conclusion.cautions
+    if not is_anonymous:
+        yield from late_groups(report)
     if (report.marts["model_status"]["basis"] == "estimated").any():
         yield say("report.star")
     if is_anonymous:

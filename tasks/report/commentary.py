@@ -23,7 +23,7 @@ class Block:
 def read_commentary(path: Path) -> list[Block]:
     try:
         return blocks_of(decoded(path.read_bytes()))
-    except FileNotFoundError:
+    except (FileNotFoundError, NotADirectoryError):
         return []
     except Unreadable:
         raise AguanteError(f"{path} is not plain text. Save it again as text, in UTF-8.") from None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from tasks.report import notices
 from tasks.report.attention import MOST_FIRST, Attention
@@ -69,4 +70,5 @@ def _who(report: Published, attention: Attention) -> Iterator[str]:
     if attention.rows:
         yield attention.counts()
     else:
-        yield from list(notices.watchlist(report))[:MOST_FIRST] or [report.say("report.no_signals")]
+        yield report.say("attention.no_ranking")
+        yield from islice(notices.watchlist(report), MOST_FIRST)

@@ -46,14 +46,15 @@ def leading_projection(report: Published) -> pd.Series:
 
 
 def leading_model(report: Published, among: tuple[str, ...] = tuple(_STRESSES)) -> str | None:
-    """The first that covers most banks, unless a what-if has changed a scenario of another."""
+    """The first with a shock and half of the banks, unless a what-if has changed a scenario of another."""
     rows = {model: own for model in among if len(own := scenarios_of(report, model))}
     most = max((own["banks"].iloc[0] for own in rows.values()), default=0)
-    return min(
-        rows,
-        key=lambda model: (rows[model]["is_same"].iloc[0], 2 * rows[model]["banks"].iloc[0] < most),
-        default=None,
-    )
+
+    def lateness(model: str) -> tuple[bool, ...]:
+        lead = rows[model].iloc[0]
+        return lead["is_same"], lead["is_baseline"], 2 * lead["banks"] < most
+
+    return min(rows, key=lateness, default=None)
 
 
 def what_it_does(report: Published) -> list[str]:
@@ -87,9 +88,8 @@ def projection_caveats(report: Published) -> Iterator[str]:
     yield report.say("gap.projection")
     name = leading_projection(report)["scenario"]
     defaults = report.defaults.at(report.period).settings.projection.model_dump(mode="json")["scenarios"]
-    is_default = name in defaults and defaults[name] == report.settings("projection")["projection"][
-        "scenarios"
-    ].get(name)
+    used = report.settings("projection")["projection"]["scenarios"]
+    is_default = name in defaults and defaults[name] == used.get(name)
     if is_default and is_borrowed(report.defaults.pack, f"projection.scenarios.{name}.growth_gap"):
         yield report.say("stress.borrowed")
 
@@ -107,7 +107,8 @@ def _projected(report: Published, lead: pd.Series) -> Iterator[str]:
     say = report.say
     yield scenario_in_words(report.marts["projection_scenarios"], lead["scenario"], say)
     quarter = say.number(lead["worst_quarter"], "days")
-    today = report.of_whole(report.marts["indicators"]).query("indicator == 'capital_ratio'")["value"].mean()
+    today = report.of_whole(report.marts["indicators"]).query("indicator == 'capital_ratio'")
+    today = today.loc[today["banks"] == lead["banks"], "value"].mean()
     is_as_today = not abs(today - lead["first_ratio"]) > _HALF_A_DIGIT
     yield say(
         "stress.projected" if is_as_today else "stress.with_result",

@@ -43,9 +43,12 @@ def is_borrowed(pack: Pack, key: str) -> bool:
 
 
 def changed_settings(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
-    """By dotted key, each with its two values. One that is not set is None."""
+    """By dotted key, each with its two values. One that is not set is None, and a removal is one change."""
     old, new = in_use(before), in_use(after)
-    return {key: (old.get(key), new.get(key)) for key in old | new if old.get(key) != new.get(key)}
+    changes = {key: (old.get(key), new.get(key)) for key in old | new if old.get(key) != new.get(key)}
+    switched = {key: (key not in old, key not in new) for key in changes if key.endswith(".enabled")}
+    scenarios = tuple(key.removesuffix("enabled") for key in switched)
+    return switched | {key: values for key, values in changes.items() if not key.startswith(scenarios)}
 
 
 def value_in_words(say: Language, value: Any) -> str:

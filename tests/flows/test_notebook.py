@@ -29,7 +29,8 @@ def test_a_mart_is_filtered_by_values_which_stay_values(system):
         "SELECT entity, stressed_ratio FROM solvency WHERE entity IN ('A', 'B') AND scenario = 'stressed'"
     )
     assert rows.set_index("entity")["stressed_ratio"].to_dict() == expected
-    assert len(workspace.mart("banks", name=None)) == 3
+    with system.analyst():  # the notebook's own connection is no hindrance
+        assert len(workspace.mart("banks", name=None)) == 3
     assert workspace.mart("solvency", entity="' OR true --").empty
     assert workspace.mart("solvency", entity=[]).empty
     for wrong, said in [
@@ -37,6 +38,7 @@ def test_a_mart_is_filtered_by_values_which_stay_values(system):
         (lambda: workspace.mart("solvency", scenaro="x"), 'Did you mean "scenario"'),
         (lambda: workspace.query("DELETE FROM solvency"), "read-only"),
         (lambda: workspace.what_if({"solvency": {"lgd": 45}}), "Rates are fractions"),
+        (lambda: workspace.query(f"FROM read_text('{system.root}/aguante.toml')"), "disabled"),
         (lambda: workspace.what_if(0.45), "a dictionary"),
         (lambda: aguante.open(system.root / "none"), "is not a workspace"),
     ]:

@@ -9,7 +9,7 @@ from schemas.settings.base import enabled
 from schemas.settings.history import settings_history_of, with_what_if
 from schemas.settings.packs import Pack
 from tasks.text.language import Language
-from tasks.text.parameters import in_use, source_in_words
+from tasks.text.parameters import changed_settings, in_use, source_in_words
 from tests.flows.systems import filled
 
 ACCOUNTS = """
@@ -126,3 +126,12 @@ def test_models_go_without_the_removed_scenarios_and_are_skipped_with_none(study
     assert status == {"solvency": "skipped", "cash_flow": "skipped", "contagion": "ok", "fund": "ok"}
     assert {row["trigger_kind"] for row in study.rows("FROM contagion")} == {"bank"}
     assert {row["scenario"] for row in study.rows("FROM fund_needs")} == {"run"}
+
+
+def test_removing_a_scenario_is_one_change():
+    documents = ({}, {"solvency": {"lgd": 0.5, "scenarios": {"stressed": {"enabled": False}}}})
+    before, after = (settings_history_of(own).latest.model_dump(mode="json") for own in documents)
+    assert changed_settings(before, after) == {
+        "solvency.scenarios.stressed.enabled": (True, False),
+        "solvency.lgd": (0.45, 0.5),
+    }
