@@ -7,9 +7,11 @@ from pathlib import Path
 import pytest
 
 from flows.runtime.connect import PRIVATE
+from tasks.stress import memory
 from tests.spaces import Space, run_command
 
 gc.set_threshold(50_000)  # as the command does
+memory._MUCH = 10**9  # a test worker's peak soon passes it, and every later task would then trim the heap
 os.environ.update(PRIVATE, AGUANTE_DEBUG="1")
 for name in ("PREFECT_API_URL", "AGUANTE_WORKSPACE"):
     os.environ.pop(name, None)

@@ -14,6 +14,7 @@ from tasks.text.messages import listing, opening
 
 MOST_FIRST = 5
 _MOST_REASONS = 2
+_NO_REASON = "ranking.few_measures"  # why it has no rank, and not why it needs attention
 
 
 @dataclass(frozen=True)
@@ -63,27 +64,33 @@ class Attention:
     def why(self, bank: str) -> str:
         row = self.rows[bank]
         return opening(
-            self.report.say, row["reasons"], row["reasons_key"], row["reasons_values"], _MOST_REASONS
+            self.report.say,
+            row["reasons"],
+            row["reasons_key"],
+            row["reasons_values"],
+            _MOST_REASONS,
+            _NO_REASON,
         )
 
     def moves(self) -> Iterator[str]:
         """Who has entered the list of banks that need attention, and who has left it."""
-        if not self.rows or (before := self.report.earlier.get("ranking")) is None or before.empty:
+        statuses = [self.report.earlier.get("model_status"), self.report.marts["model_status"]]
+        if any(status is None or not (status["model"] == "ranking").any() for status in statuses):
             return
         say = self.report.say
+        then, now = (set(banks_of(status).query("status == 'ok'")["entity"].unique()) for status in statuses)
+        before = self.report.earlier["ranking"]
         was_urgent = most_urgent_first(before[before["tier"] != "clear"])["entity"].tolist()
-        known, old, new = set(before["entity"].tolist()), set(was_urgent), set(self.urgent)
-        ranked = set(before.dropna(subset="rank")["entity"].tolist())
+        old, new = set(was_urgent), set(self.urgent)
         moved = {
-            "entered": [bank for bank in self.urgent if bank not in old and bank in known],
-            "arrived": [bank for bank in self.urgent if bank not in known],
-            "left": [bank for bank in was_urgent if bank not in new and bank in self.rows],
-            "unranked": [bank for bank in was_urgent if bank not in self.rows and bank in ranked],
+            "entered": [bank for bank in self.urgent if bank not in old],
+            "left": [bank for bank in was_urgent if bank not in new and bank in now],
+            "gone": [bank for bank in was_urgent if bank not in new and bank not in now and bank in then],
         }
         for key, banks in moved.items():
             if banks:
                 yield say(f"attention.{key}", banks=listing(say, self.report.labels.of(banks), MOST_FIRST))
-        if not any(moved.values()):
+        if self.urgent and not any(moved.values()):
             yield say("attention.same")
 
     def listing(self, title: str, note: str, banks: list[str]) -> Listing:

@@ -96,7 +96,7 @@ def what_changed(report: Published, measures: list[Measure]) -> Iterator[str]:
         yield say("report.no_changes")
         return
     followed = [measure for measure in _named(measures, _FOLLOWED) if measure.change]
-    chosen = followed if len(followed) > 1 else followed + _named(measures, _STAND_INS)
+    chosen = followed or _named(measures, _STAND_INS)
     compared = [(measure, measure.change) for measure in chosen if measure.change][:_MOST_FOLLOWED]
     for measure, change in compared:
         yield change.in_words(measure.label, measure.headline, say, report.settings()["unit"], report.labels)

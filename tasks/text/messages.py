@@ -72,13 +72,14 @@ def translated(say: Language, text: str, key: object, values: object) -> str:
         return text
 
 
-def opening(say: Language, text: str, key: object, values: object, most: int) -> str:
-    """A stored message with no more than `most` of the messages that were joined to make it."""
+def opening(say: Language, text: str, key: object, values: object, most: int, without: str = "") -> str:
+    """A stored message with at most `most` of those that were joined to make it, `without` one kind."""
     if not (isinstance(key, str) and isinstance(values, str)):
         return text
     kept = json.loads(values)
+    following = [part for part in kept.get(THEN, []) if part["key"] != without]
     try:
-        return _Wording(say).sentences(key, kept | {THEN: kept.get(THEN, [])[: most - 1]})
+        return _Wording(say).sentences(key, kept | {THEN: following[: most - 1]})
     except KeyError:
         return text
 

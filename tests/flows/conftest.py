@@ -5,6 +5,7 @@ import functools
 import pytest
 
 from flows.runtime import connect
+from tests.flows.processes import built_demo
 from tests.spaces import Space
 
 
@@ -56,3 +57,16 @@ def new_space(tmp_path_factory, start_prefect):
     return lambda jurisdiction="basel": ServedSpace(
         tmp_path_factory.mktemp("space") / "w", jurisdiction, start_prefect
     )
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory, worker_id):
+    own = tmp_path_factory.getbasetemp()
+    (shared := (own if worker_id == "master" else own.parent) / "demo").mkdir(exist_ok=True)
+    return built_demo(shared)
+
+
+@pytest.fixture
+def no_charts(monkeypatch):
+    """They take most of a report's time, and test_report.py draws them all."""
+    monkeypatch.setattr("tasks.report.page.charts_of", lambda *_: ())

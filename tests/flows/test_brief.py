@@ -49,11 +49,12 @@ def test_it_has_the_conclusion_the_banks_who_moved_two_charts_and_the_commentary
         "One bank calls for action now.",
         "LCR went from 190.0% to 156.7% (liquid assets -17.5%, net outflows +0.0%; ZORZAL moved it most).",
         "Liquidity gap\nUSD 50 million",
-        "ZORZAL\nact",
-        "On the attention list, and not ranked then: ZORZAL.",
+        "ZORZAL\nact\n–\n–\nLCR of 50.0%, under the minimum of 100.0%.",
+        "Entered the attention list: ZORZAL.",
         "Our view\nWe have <met> them.\\x07\nTwice",
     ):
         assert words in text
+    assert "bad_loans" not in text
     document = docx.Document(path)
     assert (len(document.inline_shapes), document.sections[0].header.paragraphs[0].text) == (2, "DRAFT")
     spanish = written(system, path, "--since", "2024-03", "--lang", "es")

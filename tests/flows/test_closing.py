@@ -2,8 +2,12 @@
 
 import getpass
 
+import pytest
+
 from tasks.models.catalogue import MODELS
 from tests.flows.systems import liquidity, ratios, results
+
+pytestmark = pytest.mark.usefixtures("no_charts")
 
 
 def upgrade(monkeypatch):

@@ -77,7 +77,7 @@ def test_it_leads_from_a_bulletins_cells_to_the_stressed_ratio(new_space, real_d
             assert pytest.approx(amount) in [cell.value for cell in book[sheet][row]]
         [used] = [row[2] for row in sheets["Insumos"] if row[1] == item]
         assert sum(weight * amount for weight, amount, *_ in cited) == pytest.approx(used)
-    assert ("regulatory_capital", None, "3", "TOTAL PATRIMONIO") in [row[2:6] for row in sheets["Cuentas"]]
+    assert ("regulatory_capital", "", "3", "TOTAL PATRIMONIO") in [row[2:6] for row in sheets["Cuentas"]]
     published = space.pairs("SELECT scenario, stressed_ratio FROM solvency WHERE entity = 'PICHINCHA'")
     steps = {row[0]: row[1:3] for row in sheets["Pasos"]}
     assert steps["stressed_ratio"] == pytest.approx((published["stressed"], published["hypothetical"]))

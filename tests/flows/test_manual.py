@@ -61,17 +61,15 @@ ELSEWHERE = {
 def home(tmp_path, monkeypatch, start_prefect):
     start_prefect()
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("tasks.report.drawing.Chart.svg", lambda _: "")  # it is slow, and tested elsewhere
     monkeypatch.setenv("HOME", str(tmp_path))
     return tmp_path
 
 
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory, start_prefect):
-    start_prefect()
-    root = tmp_path_factory.mktemp("demo") / "demo"
-    outcome = run_command("demo", root)
-    assert (outcome.status, "warning:" in outcome.err) == (0, False), outcome.err
-    return root
+@pytest.fixture
+def practice(home, demo, no_charts):
+    """A copy of the demo, as `aguante demo practice` leaves it."""
+    return shutil.copytree(demo[0] / "d", home / "practice")
 
 
 def test_no_page_has_an_example_that_nothing_runs():
@@ -88,19 +86,17 @@ def test_the_readmes_commands(demo):
         ["make", "test"],
     ]
     assert "demo: $(VENV)/.product\n\t$(BIN)/aguante demo\n" in text_of("Makefile")
-    assert (demo / "reports" / "2024-12-en.html").is_file()
+    assert (demo[0] / "d" / "reports" / "2024-12-en.html").is_file()
 
 
-def test_the_monthly_run(home, demo):
-    follow(
-        "docs/monthly-run.md", {"aguante demo practice": lambda _: shutil.copytree(demo, "practice") and None}
-    )
+def test_the_monthly_run(practice):
+    follow("docs/monthly-run.md", {"aguante demo practice": lambda _: None})
     assert "asked for a plan" in Path("reports/2024-12-en-signed-1.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", IN_THE_DEMO)
-def test_a_page_that_uses_the_demo(name, home, demo, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(demo, home / "demo"))
+def test_a_page_that_uses_the_demo(name, home, practice, monkeypatch):
+    monkeypatch.chdir(practice)
     # `serve` never ends; test_scheduled.py runs it. Here it stands for the run that it would start.
     follow(f"docs/{name}.md", {"aguante serve": lambda _: run_command("run", "--no-report").out})
     assert (home / "analysts" / "marts.duckdb").exists() == (name == "unattended")
@@ -125,7 +121,7 @@ def test_a_page_of_reference(name, home, monkeypatch):
     follow(f"docs/{name}.md", {})
 
 
-def test_a_boards_scenario(home, real_data, monkeypatch):
+def test_a_boards_scenario(home, no_charts, real_data, monkeypatch):
     workspace = create_workspace(home / "w", "ecuador")
     shutil.copy(real_data / ECUADOR, workspace.inbox)
     monkeypatch.chdir(workspace.root)

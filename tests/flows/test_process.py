@@ -1,11 +1,7 @@
 """The product as a real process, with its own temporary Prefect server."""
 
-import json
-import os
 import socket
-import subprocess
 import sys
-from pathlib import Path
 
 import duckdb
 import pytest
@@ -13,38 +9,8 @@ import pytest
 from tasks.backtest.summary import RECORD_NAMES
 from tasks.models.catalogue import MODELS
 
-COMMAND = Path(sys.executable).with_name("aguante")
 # Loaded by every Python process of the run, the server's too.
-SOCKET_LOG = """
-import json, os, sys
-def record(event, arguments):
-    if event in ("socket.connect", "socket.bind", "socket.sendto", "socket.getaddrinfo"):
-        address = arguments if event == "socket.getaddrinfo" else arguments[1]
-        if isinstance(address, (str, bytes)):
-            return  # a Unix socket, between the workers
-        with open(os.environ["SOCKET_LOG"], "a") as log:
-            print(json.dumps([event, str(address[0])]), file=log)
-sys.addaudithook(record)
-"""
-
-
-def process(arguments, folder, **variables):
-    inherited = {
-        name: value for name, value in os.environ.items() if not name.startswith(("PREFECT", "DO_NOT"))
-    }
-    environment = inherited | {"HOME": str(folder), "TMPDIR": str(folder)} | variables
-    return subprocess.run(arguments, cwd=folder, env=environment, capture_output=True, text=True, timeout=600)
-
-
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    folder, hooks = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("hooks")
-    (hooks / "sitecustomize.py").write_text(SOCKET_LOG)
-    (folder / "schemas").mkdir()
-    for name in ("tasks.py", "flows.py", "schemas/__init__.py"):
-        (folder / name).write_text("raise SystemExit('a file of the user was imported')")
-    outcome = process([COMMAND, "demo", "d"], folder, PYTHONPATH=str(hooks), SOCKET_LOG=str(hooks / "log"))
-    return folder, outcome, [json.loads(line) for line in (hooks / "log").read_text().splitlines()]
+from tests.flows.processes import COMMAND, process
 
 
 def test_the_demo_runs_quietly_beside_the_users_own_modules_and_leaves_nothing_behind(demo):

@@ -40,7 +40,7 @@ def test_it_prints_who_fails_and_the_bill_and_stores_nothing(space):
         assert f'id="chart-{chart}"' in page
     for words in (
         "not the official",
-        "of the assets: C.",
+        "One bank fails: C.",
         "7.8% of deposits leave",
         "leans on most",
         "Who fails when",
@@ -48,7 +48,7 @@ def test_it_prints_who_fails_and_the_bill_and_stores_nothing(space):
         assert words in page
 
     explained = space.command("explain", "projection", "--bank", "C").out
-    assert "Scenario other, to quarter 2: foreign currency costs 10% more by quarter 1." in explained
+    assert "In the other scenario, to quarter 2, foreign currency costs 10% more (quarter 1)." in explained
     assert "The assumptions that its lowest ratio leans on most" in explained
     assert "The system" not in explained
 
