@@ -113,7 +113,8 @@ def frame(connection: Connection, sql: str) -> "pd.DataFrame":
             columns[name] = column.cast(pa.large_string()).combine_chunks()
         elif column.null_count and column.type in (pa.int64(), pa.bool_()):
             nullable[name] = "Int64" if column.type == pa.int64() else "boolean"
-    return pa.table(columns).to_pandas().astype(nullable)
+    rows = pa.table(columns).to_pandas()
+    return rows.astype(nullable) if nullable else rows
 
 
 def append(connection: Connection, table: str, rows: "pd.DataFrame | pa.Table") -> None:

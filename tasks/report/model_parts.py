@@ -60,7 +60,7 @@ def _marts_over_time() -> dict[type[Result], list[str]]:
         )
     }
     unread: dict[type[Result], list[str]] = {
-        mart: [name for name in own_columns(mart) if name not in (*shown, *table_of(mart).key)]
+        mart: [name for name in ("run_id", *own_columns(mart)) if name not in (*shown, *table_of(mart).key)]
         for mart in {headline.mart for headline in headlines}
     }
     return unread | {mart: [] for mart in _listed("OVER_TIME")}

@@ -83,7 +83,9 @@ class Published:
                 table_of(mart).name: of_periods(table_of(mart), first, without=unread)
                 for mart, unread in over_time.items()
             }
-            history["form_ratios"] = read("form_ratios", first, period, without=("file", "sheet", "row"))
+            history["form_ratios"] = read(
+                "form_ratios", first, period, without=("derived", "file_id", "file", "sheet", "row")
+            )
         if marts["periods"][["closed", "stale"]].all(axis=None):  # the others tell of later filings
             marts["findings"] = marts["findings"].dropna(subset="run_id")
         return cls(period, say, marts, history, records, since, earlier)

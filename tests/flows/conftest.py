@@ -70,3 +70,12 @@ def demo(tmp_path_factory, worker_id):
 def no_charts(monkeypatch):
     """They take most of a report's time, and test_report.py draws them all."""
     monkeypatch.setattr("tasks.report.page.charts_of", lambda *_: ())
+
+
+@pytest.fixture(scope="module", autouse=True)
+def charts_not_drawn(request):
+    """They are still built. Drawing them is slow, and is done by test_report.py and by the demo."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.path.name != "test_report.py":
+            patch.setattr("tasks.report.drawing.Chart.svg", lambda _: "")
+        yield

@@ -58,16 +58,15 @@ ELSEWHERE = {
 
 
 @pytest.fixture
-def home(tmp_path, monkeypatch, start_prefect):
+def home(tmp_path, monkeypatch, start_prefect, no_charts):
     start_prefect()
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("tasks.report.drawing.Chart.svg", lambda _: "")  # it is slow, and tested elsewhere
     monkeypatch.setenv("HOME", str(tmp_path))
     return tmp_path
 
 
 @pytest.fixture
-def practice(home, demo, no_charts):
+def practice(home, demo):
     """A copy of the demo, as `aguante demo practice` leaves it."""
     return shutil.copytree(demo[0] / "d", home / "practice")
 
@@ -121,7 +120,7 @@ def test_a_page_of_reference(name, home, monkeypatch):
     follow(f"docs/{name}.md", {})
 
 
-def test_a_boards_scenario(home, no_charts, real_data, monkeypatch):
+def test_a_boards_scenario(home, real_data, monkeypatch):
     workspace = create_workspace(home / "w", "ecuador")
     shutil.copy(real_data / ECUADOR, workspace.inbox)
     monkeypatch.chdir(workspace.root)
