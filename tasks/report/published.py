@@ -187,8 +187,14 @@ class Published:
 
     def in_words(self, findings: pd.DataFrame) -> list[str]:
         """Each once, in the report's language."""
-        rows = findings.drop_duplicates("message").itertuples()
-        return [translated(self.say, row.message, row.message_key, row.message_values) for row in rows]
+        sentences = []
+        for row in findings.drop_duplicates("message").itertuples():
+            sentence = translated(self.say, row.message, row.message_key, row.message_values)
+            group = json.loads(row.message_values).get("group", "")  # the English text has its identifier
+            sentences.append(
+                sentence.replace(group, self.say.name("group", group)) if "_" in group else sentence
+            )
+        return sentences
 
     def name(self, level: str, entity: str) -> str:
         return entity_name(level, entity, self.say, self.labels)
