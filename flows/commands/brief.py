@@ -1,15 +1,14 @@
 """`brief`: two pages in Word, from the published marts."""
 
-import logging
 from itertools import count
 from pathlib import Path
 
 from flows.commands.options import check_since
 from flows.commands.query import check_output
 from flows.commands.report import language_of, published_period
+from flows.runtime.start_up import load_charts
 from schemas.errors import UsageError
 from tasks.report.commentary import read_commentary
-from tasks.report.model_parts import read_published
 from tasks.text.console import print_result
 from tasks.text.language import Language
 from warehouse.drafts import write_file
@@ -34,8 +33,9 @@ def brief(
         published_period(workspace, since)
     language = language or language_of(workspace, period)
     commentary = [] if is_anonymous else read_commentary(workspace.notes_file(period))
-    logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it would announce its first search for fonts
+    load_charts()
     from tasks.report.brief import brief_of
+    from tasks.report.model_parts import read_published
 
     report = read_published(workspace.marts_file, period, Language(language), since)
     output = output or _unused(workspace.brief_file(period, language, is_anonymous))

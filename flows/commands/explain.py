@@ -18,7 +18,7 @@ from schemas.names import listing, name_key, suggestion
 from schemas.settings.history import read_settings
 from schemas.tables import table_of
 from tasks.explain.account_names import account_names
-from tasks.explain.comparison import change_tables, changes_in_words
+from tasks.explain.comparison import compared
 from tasks.explain.evidence import Evidence, Question, evidence_of, rows_for
 from tasks.explain.layout import Sections, sections_of
 from tasks.models.base.declaration import Model
@@ -105,8 +105,8 @@ def _from_the_warehouse(workspace: Workspace, model: Model[Any], asked: Asked, s
         )
     else:
         lead, columns = say("explain.since", month=say.month(other.period)), [other.period, period]
-    compared = list(change_tables(before, evidence, columns, say))
-    return sections_of(evidence, say, [lead, *changes_in_words(before, evidence, say), ""], compared)
+    sentences, tables = compared(before, evidence, columns, say)
+    return sections_of(evidence, say, [lead, *sentences, ""], tables)
 
 
 def _from_the_marts(workspace: Workspace, model: Model[Any], asked: Asked, say: Language) -> Sections:

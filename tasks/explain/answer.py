@@ -32,7 +32,6 @@ class _Absent(Exception):
 class _Clause(string.Formatter):
     say: Language
     evidence: Evidence
-    basis: str
 
     def format_field(self, value: Any, format_spec: str) -> str:
         style, _, limit = format_spec.partition("~")
@@ -58,7 +57,7 @@ def answer(evidence: Evidence, say: Language) -> Iterator[str]:
             for row in (
                 (rows[rows[where[0]] == where[1]] if where else rows).head(_MOST_ROWS).to_dict("records")
             ):
-                yield _sentences(say.wording(f"answer.{mart}"), row, _Clause(say, evidence, row["basis"]))
+                yield _sentences(say.wording(f"answer.{mart}"), row, _Clause(say, evidence))
         elif mart in headlines:
             for label, headline, rows in cases_of(evidence, say):
                 for row in rows[
@@ -94,7 +93,7 @@ def _sentences(wording: str, row: Mapping[str, Any], clause: _Clause) -> str:
             said.append(clause.vformat(text, (), row))
         except _Absent:
             continue
-    return " ".join(said) + star(clause.basis)
+    return " ".join(said) + star(row["basis"])
 
 
 def _exposure(evidence: Evidence, say: Language) -> str:

@@ -22,6 +22,17 @@ _MOST_MOVERS = 10
 _MOST_COMPARED = 60  # rows of a mart; a longer one is a path
 
 
+_Changes = list[tuple[str, Headline, Change | None]]
+
+
+def compared(
+    before: Evidence, now: Evidence, names: list[str], say: Language
+) -> tuple[list[str], list[Answer | str]]:
+    """In sentences, and in tables whose two columns have these `names`."""
+    changes = list(_changes(before, now, say))
+    return list(_in_words(before, now, changes, say)), list(_tables(before, now, changes, names, say))
+
+
 def _changes(before: Evidence, now: Evidence, say: Language) -> Iterator[tuple[str, Headline, Change | None]]:
     """Those of a scenario whose settings differ come first."""
     earlier = {label: rows for label, _, rows in cases_of(before, say)}
@@ -39,10 +50,9 @@ def _settings(before: Evidence, now: Evidence) -> dict[str, tuple[object, object
     }
 
 
-def changes_in_words(before: Evidence, now: Evidence, say: Language) -> Iterator[str]:
+def _in_words(before: Evidence, now: Evidence, changes: _Changes, say: Language) -> Iterator[str]:
     if settings := _settings(before, now):
         yield say("explain.settings_differ", changes=settings_in_words(settings, say))
-    changes = list(_changes(before, now, say))
     if not now.model.headlines:
         yield say("explain.before", answer=" ".join(answer(before, say)))
     for label, headline, change in changes:
@@ -54,8 +64,10 @@ def changes_in_words(before: Evidence, now: Evidence, say: Language) -> Iterator
         yield say("changed.same_banks")
 
 
-def change_tables(before: Evidence, now: Evidence, names: list[str], say: Language) -> Iterator[Answer | str]:
-    """`names` head the two columns. Results that are not alike stand side by side, with no difference."""
+def _tables(
+    before: Evidence, now: Evidence, changes: _Changes, names: list[str], say: Language
+) -> Iterator[Answer | str]:
+    """Results that are not alike stand side by side, with no difference."""
     header = [say("explain.step"), say("column.case"), *names, say("column.change")]
     keys = {table.name: table.key for table in map(table_of, now.model.writes)}
     results = [
@@ -66,7 +78,6 @@ def change_tables(before: Evidence, now: Evidence, names: list[str], say: Langua
             before.published[mart], rows, [name for name in keys[mart] if name not in ENTITY_KEY], mart, say
         )
     ]
-    changes = list(_changes(before, now, say))
     if before.banks != now.banks or (changes and not any(change for _, _, change in changes)):
         results = [(*row[:4], None, row[5]) for row in results]
     inputs = [

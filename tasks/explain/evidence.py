@@ -239,8 +239,8 @@ def _parameters(
     lines = set(inputs["liquidity"]["line"]) if "liquidity" in inputs else set()
     for key, value in in_use(used).items():
         path = key.split(".")
-        is_unfiled = bool(inputs) and path[:2] == ["liquidity", "lines"] and path[2] not in lines
-        is_idle = is_unfiled or (path[:2] == ["liquidity", "lines"] and path[-1] == "meaning")
+        is_line = path[:2] == ["liquidity", "lines"]
+        is_idle = is_line and (path[-1] == "meaning" or (bool(inputs) and path[2] not in lines))
         if f"{key}.".startswith(sections) and not is_idle:
             is_own = key in dated_settings.in_file
             yield key, ", ".join(map(str, value)) if isinstance(value, list) else value, is_own

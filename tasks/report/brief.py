@@ -62,7 +62,7 @@ def _charts(report: Published) -> list[Chart]:
             charts = charts_of(model, report)
             yield from islice((chart for chart in charts if chart.key == _TELLING.get(model, chart.key)), 1)
 
-    leading = [model for model in report.models if model == leading_model(report)]
+    leading = [lead] if (lead := leading_model(report)) else []
     others = sorted(
         set(report.models) - set(leading), key=lambda model: (model != "cca", report.models.index(model))
     )
